@@ -1,0 +1,43 @@
+/*
+ * Monotonic time and one-shot timers. The daemon's clock runs on the event loop (loop.h); the
+ * unit tests supply one that jumps.
+ */
+#pragma once
+
+#include "base/util.h"
+
+#define TIME_NEVER UINT64_MAX
+
+struct timer {
+	struct clock *clock;
+	void (*fire)(void *data);
+	void *data;
+	uint64_t due_us; /* TIME_NEVER while stopped */
+	struct timer *next;
+};
+
+struct clock {
+	uint64_t (*now_us)(struct clock *clock);
+	/* Asks for clock_fire_due() at that time. May be NULL. */
+	void (*wake_at)(struct clock *clock, uint64_t due_us);
+	struct timer *timers; /* the running ones, soonest first */
+};
+
+static inline uint64_t clock_now_us(struct clock *clock)
+{
+	return clock->now_us(clock);
+}
+
+uint64_t clock_next_due_us(const struct clock *clock);
+void clock_fire_due(struct clock *clock);
+
+void timer_init(struct timer *timer, struct clock *clock, void (*fire)(void *data), void *data);
+/* Moves the timer to a time on the clock; TIME_NEVER stops it. */
+void timer_set(struct timer *timer, uint64_t due_us);
+void timer_set_after(struct timer *timer, uint64_t delay_us);
+void timer_stop(struct timer *timer);
+
+static inline bool timer_is_running(const struct timer *timer)
+{
+	return timer->due_us != TIME_NEVER;
+}

@@ -1,0 +1,35 @@
+/* Text from people and their files: encodings, names and numbers. */
+#pragma once
+
+#include "base/error.h"
+
+/* Replaces control characters and broken UTF-8 with '?'. */
+void text_sanitize(char *text);
+/* Whether the text is valid UTF-8 with no control characters but those in `allowed`. */
+bool text_is_clean(const char *text, const char *allowed);
+bool text_is_utf8(const char *data, size_t size);
+/* Cuts white space off both ends, in place. */
+char *text_trim(char *text);
+/* What follows the prefix, or NULL. */
+const char *text_after(const char *text, const char *prefix);
+
+/* A name that is safe in a URL and a file name: letters, digits, '-' and '_', at most 32. */
+#define NAME_LENGTH_MAX 32
+int text_check_name(const char *what, const char *name, struct error *error);
+/* A module's serial number: any one line of at most 64 bytes, with no space around it. */
+#define SERIAL_LENGTH_MAX 64
+int text_check_serial(const char *serial, struct error *error);
+
+/* "16392", "0x4008" or "4008h". */
+bool text_to_unsigned(const char *text, uint64_t max, uint64_t *value);
+/* A finite decimal number and nothing else. */
+bool text_to_double(const char *text, double *value);
+
+/*
+ * Converts a file to UTF-8 without a byte-order mark. UTF-16 is recognised; other files are
+ * taken as `charset`, or byte for byte if that is NULL. The caller frees *text.
+ */
+int text_decode(const char *data, size_t size, const char *charset, char **text,
+		struct error *error);
+/* Reads and decodes a small file. The caller frees *text. */
+int text_read_file(const char *path, char **text, struct error *error);

@@ -1,0 +1,49 @@
+#include "base/util.h"
+
+#include <math.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+
+static void *or_abort(void *pointer)
+{
+	if (!pointer) {
+		fputs("out of memory\n", stderr);
+		abort();
+	}
+	return pointer;
+}
+
+void *xcalloc(size_t count, size_t size)
+{
+	return or_abort(calloc(MAX(count, 1), size));
+}
+
+char *xstrdup(const char *text)
+{
+	return or_abort(strdup(text));
+}
+
+char *xasprintf(const char *format, ...)
+{
+	char *text;
+	va_list args;
+
+	va_start(args, format);
+	if (vasprintf(&text, format, args) < 0)
+		text = NULL;
+	va_end(args);
+	return or_abort(text);
+}
+
+json_t *json_rounded(double value, int decimals)
+{
+	double scale = pow(10, decimals);
+
+	if (!isfinite(value))
+		return json_null();
+	value = round(value * scale) / scale;
+	if (value == trunc(value) && fabs(value) < 1e15)
+		return json_integer((json_int_t)value);
+	return json_real(value);
+}

@@ -1,0 +1,69 @@
+/*
+ * The ports through which a panel is driven. The Linux back ends beside this file implement them,
+ * and so does the simulator. No call sleeps; each returns 0 or a negative errno, with `error`
+ * filled in.
+ */
+#pragma once
+
+#include "base/error.h"
+#include "base/frame.h"
+
+#define LINES_MAX 8
+
+struct spi {
+	/* Exchanges the frames of one register access, and stores what was read in them. */
+	int (*transfer)(struct spi *spi, struct frame *frames, size_t count, struct error *error);
+	void (*free)(struct spi *spi);
+};
+
+/* Levels are those at the module's pin, whatever inverter stands before it. */
+struct line {
+	int (*set)(struct line *line, bool level, struct error *error);
+	/* Returns the level. */
+	int (*get)(struct line *line, struct error *error);
+	/* Stops driving until the next set(). Only bit-banged SPI needs it. */
+	int (*release)(struct line *line, struct error *error);
+	void (*free)(struct line *line);
+};
+
+struct backlight {
+	/* 0 is dark. */
+	int (*set)(struct backlight *backlight, double percent, struct error *error);
+	/* Returns 1 if the hardware is found lit, else 0. */
+	int (*is_lit)(struct backlight *backlight, struct error *error);
+	void (*free)(struct backlight *backlight);
+	bool dimmable;
+};
+
+/* The voltage at a module's VCOM pin. 0 parks it. */
+struct dac {
+	int (*set)(struct dac *dac, double volts, struct error *error);
+	void (*free)(struct dac *dac);
+};
+
+/* The host's video signal, where it can be switched or watched. */
+struct video {
+	/* NULL where it cannot be switched. */
+	int (*enable)(struct video *video, bool on, struct error *error);
+	void (*free)(struct video *video);
+	/* The source has stopped. The port calls changed(), if set, after it alters this. */
+	bool lost;
+	void (*changed)(void *data);
+	void *data;
+};
+
+/* One panel's wiring. Every port but `spi` may be NULL. */
+struct board {
+	/*
+	 * Acquires the ports without moving a pin, or none of them. The panel calls it until it
+	 * succeeds; -EAGAIN means that it will in a moment.
+	 */
+	int (*open)(struct board *board, struct error *error);
+	void (*free)(struct board *board);
+
+	struct spi *spi;
+	struct line *lines[LINES_MAX]; /* in the order of the model's pins */
+	struct backlight *backlight;
+	struct dac *dac;
+	struct video *video;
+};

@@ -1,0 +1,69 @@
+/*
+ * A simulated module behind the hardware ports, and the referee of whoever drives it. It sees line
+ * levels, frames of bits, video and time, has its own constants from the datasheet, and records
+ * each broken rule as a violation. It runs no timers: it catches up whenever it is touched.
+ */
+#pragma once
+
+#include "base/clock.h"
+#include "hw/ports.h"
+
+struct sim;
+
+struct sim_options {
+	const char *serial; /* decides the hidden best VCOM; NULL counts as "" */
+	const char *frame; /* the frame layout, for a chip that has several; NULL for its first */
+	uint64_t frame_us; /* the video's frame period; 0 for the datasheet's typical one */
+};
+
+/* Starts unpowered with every line low. Returns NULL for an unknown model. */
+struct sim *sim_new(const char *model, struct clock *clock, const struct sim_options *options);
+void sim_free(struct sim *sim);
+/* Another module of the same model takes this one's place, in the same state. */
+void sim_set_serial(struct sim *sim, const char *serial);
+
+/* The ports belong to the simulator; their free() is NULL. */
+struct spi *sim_spi(struct sim *sim);
+/* NULL if the module has no such pin. */
+struct line *sim_line(struct sim *sim, const char *pin);
+/* A dimmable driver on the board. */
+struct backlight *sim_backlight(struct sim *sim);
+/* NULL unless VCOM is a pin. */
+struct dac *sim_dac(struct sim *sim);
+/* Runs while it is enabled and not lost. */
+struct video *sim_video(struct sim *sim);
+
+/*
+ * Injects a fault; `count` applies to the kinds that wear off.
+ *
+ *   esd            the chip resets itself
+ *   bus_error      the next `count` transfers fail, and none of their frames arrives
+ *   drop_write     the chip misses the next `count` register writes, without a sign
+ *   video_loss     the video source stops
+ *   video_restore  it runs again
+ *   clear          ends bus_error, drop_write and video_loss
+ */
+int sim_inject(struct sim *sim, const char *kind, unsigned int count, struct error *error);
+
+/* The value that is in effect, or -1 if the chip holds none at that address. */
+int sim_register(struct sim *sim, unsigned int address);
+/* The glass shows the video. */
+bool sim_shows_picture(struct sim *sim);
+/* The light that comes out, from the board's driver or the module's own. */
+double sim_backlight_percent(struct sim *sim);
+/* NaN where VCOM is not adjustable. */
+double sim_vcom_volts(struct sim *sim);
+double sim_best_vcom_volts(struct sim *sim);
+
+/* All violations so far. The first 64 are kept; sim_violation() gives NULL past them. */
+size_t sim_violation_count(struct sim *sim);
+const char *sim_violation(struct sim *sim, size_t index);
+
+/*
+ * Returns a new object:
+ *   {"registers": {"0x0a": "0x4008", ...}, "violations": ["...", ...], "best_vcom": 1.52,
+ *    "vcom": 1.548, "powered": true, "awake": true, "backlight": 80, "video": true,
+ *    "picture": {"shown": true, "flip_x": false, "flip_y": false, "invert": false,
+ *                "brightness": 0, "contrast": 1}}
+ */
+json_t *sim_describe(struct sim *sim);
