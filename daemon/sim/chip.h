@@ -1,0 +1,137 @@
+/*
+ * What a simulated chip's file provides, and the helpers it may call. A further module is one such
+ * file, its declaration below, and a row in the list in sim.c.
+ *
+ * A chip file behaves and judges, and knows nothing of injected faults: sim.c runs two copies of
+ * each chip, spares one of them the faults, and hears only that one's verdicts.
+ */
+#pragma once
+
+#include "base/clock.h"
+#include "hw/ports.h"
+
+#define CHIP_ADDRESSES 256
+#define VIOLATIONS_KEPT 64
+/* A host that has had this many sleep commands refused in a row may cut the power instead. */
+#define SLEEP_ATTEMPTS 3
+
+struct violations {
+	size_t count;
+	char *texts[VIOLATIONS_KEPT];
+};
+
+/* The start of each chip's own state. The time of an event that has not happened is TIME_NEVER. */
+struct chip {
+	const struct chip_type *type;
+	struct violations *violations; /* NULL in the copy that does not judge */
+	uint32_t serial_hash;
+	uint64_t frame_us;
+
+	/* The world outside, which sim.c keeps current. */
+	uint64_t now_us;
+	bool levels[LINES_MAX];
+	uint64_t video_started_us;
+	uint64_t awake_video_us; /* how much video has come since waking */
+	uint64_t darkened_us;
+	bool video;
+	bool lit;
+
+	/* The faults' traces, which sim.c also keeps. */
+	unsigned int writes_to_drop;
+	unsigned int refused_sleeps;
+	bool interrupted; /* a transfer has failed since the last frame */
+	uint64_t video_lost_us; /* when the host was told that the source had stopped */
+
+	/* Changed through the helpers below. */
+	bool powered;
+	bool awake;
+	uint64_t powered_us;
+	uint64_t woke_us;
+	uint64_t slept_us;
+	int registers[CHIP_ADDRESSES]; /* -1 where the chip holds nothing */
+};
+
+struct chip_register {
+	uint8_t address;
+	uint16_t value;
+};
+
+/* What the chip does to the video on its way to the glass. */
+struct picture {
+	bool shown;
+	bool flip_x;
+	bool flip_y;
+	bool invert;
+	double brightness;
+	double contrast;
+};
+
+struct chip_vcom {
+	/* The best level of every module lies in this range. */
+	double best_min_volts;
+	double best_max_volts;
+	/* NaN where the chip's state does not decide it. */
+	double (*volts)(const struct chip *chip);
+	/* If it is not, describes the level and the limit in `why`. */
+	bool (*is_within_limits)(const struct chip *chip, struct error *why);
+};
+
+struct chip_type {
+	const char *model;
+	size_t size; /* of the chip's state, which starts with a struct chip */
+	const char *pins[LINES_MAX];
+	uint64_t typical_frame_us;
+	int register_bits;
+	const struct chip_register *reset_values;
+	size_t reset_value_count;
+	const struct chip_vcom *vcom; /* NULL where it is not adjustable */
+
+	/* The chip's own part of a reset, after the registers'. */
+	void (*reset)(struct chip *chip);
+	/* levels[pin] has changed. */
+	void (*pin_changed)(struct chip *chip, size_t pin);
+	/* A frame has reached the powered chip. Returns what it shifts out on the last clocks. */
+	uint16_t (*exchange)(struct chip *chip, const struct frame *frame);
+	/* NULL unless the chip is put to sleep over the bus. */
+	bool (*is_sleep_command)(const struct frame *frame);
+	/* `video` has changed. */
+	void (*judge_video)(struct chip *chip);
+	/* The backlight has come on over a chip that is awake and has video. */
+	void (*judge_light)(struct chip *chip);
+	/* Alters a picture that starts out unshown, upright and neutral. */
+	void (*draw)(const struct chip *chip, struct picture *picture);
+};
+
+extern const struct chip_type pd035qx2_chip;
+extern const struct chip_type tx09d200vm0bpa_chip;
+
+/* Either way, the chip forgets all it was told. */
+void chip_set_powered(struct chip *chip, bool powered);
+/* Asleep, with the reset values. */
+void chip_reset(struct chip *chip);
+void chip_wake(struct chip *chip);
+/* Also judges the backlight, which must be off by now. */
+void chip_sleep(struct chip *chip, const char *event);
+void chip_write(struct chip *chip, uint8_t address, uint16_t value);
+/* Bits high..low of a register. */
+unsigned int chip_field(const struct chip *chip, uint8_t address, int high, int low);
+double chip_best_vcom_volts(const struct chip *chip);
+/* What never happened is infinitely long ago. */
+uint64_t chip_elapsed_us(const struct chip *chip, uint64_t since_us);
+
+void chip_violation(struct chip *chip, const char *format, ...) _printf_(2, 3);
+/* These word a short wait as "EVENT 5.0 frames after CAUSE; needs 11". */
+void chip_require_us(struct chip *chip, const char *event, uint64_t wait_us, const char *cause,
+		     uint64_t cause_us);
+void chip_require_frames(struct chip *chip, const char *event, unsigned int frames,
+			 const char *cause, uint64_t cause_us);
+void chip_require_video(struct chip *chip, const char *event);
+/* Returns whether the chip is asleep, and so whether the waits after sleep apply. */
+bool chip_require_asleep(struct chip *chip, const char *event);
+
+/* For sim.c. A chip starts unpowered, and is released with free(). */
+struct chip *chip_new(const struct chip_type *type, uint64_t frame_us, uint64_t now_us);
+struct picture chip_draw(const struct chip *chip);
+double chip_vcom_volts(const struct chip *chip);
+json_t *chip_describe(const struct chip *chip, const struct violations *violations,
+		      double backlight_percent);

@@ -1,0 +1,389 @@
+/*
+ * The simulator's ports, faults and reports.
+ *
+ * Each chip exists twice. The actual one suffers the injected faults, answers reads and makes the
+ * picture. The judged one gets the same lines and frames, but no stray reset, dropped write or gap
+ * in the video: it is the chip that the host has every reason to believe in, and the rules are
+ * checked on it alone. So a fault never costs the host a violation, and never hides one.
+ */
+#include "sim/sim.h"
+
+#include "sim/chip.h"
+
+#include <string.h>
+
+/*
+ * When a failed transfer strands VCOM halfway through a change, the host has this long to retry or
+ * to go to sleep. It may have to finish a power step first, and the longest takes 81 frames.
+ */
+#define VCOM_REPAIR_FRAMES 120
+
+static const struct chip_type *const chip_types[] = {
+	&pd035qx2_chip,
+	&tx09d200vm0bpa_chip,
+};
+
+struct sim_line {
+	struct line port;
+	struct sim *sim;
+	size_t pin;
+};
+
+struct sim {
+	struct clock *clock;
+	const struct chip_type *type;
+	struct chip *actual;
+	struct chip *judged;
+	struct violations violations;
+
+	struct spi spi;
+	struct sim_line lines[LINES_MAX];
+	struct backlight backlight;
+	struct video video;
+
+	double backlight_percent;
+	unsigned int transfers_to_fail;
+	bool vcom_is_astray;
+	uint64_t vcom_due_us; /* when that becomes a violation; TIME_NEVER once it has */
+};
+
+/* The state has stood since the last call, so a stray VCOM began no later than that. */
+static void judge_vcom(struct sim *sim, uint64_t now_us)
+{
+	const struct chip_vcom *vcom = sim->type->vcom;
+	struct chip *chip = sim->judged;
+	bool was_astray = sim->vcom_is_astray;
+	struct error why;
+
+	sim->vcom_is_astray = vcom && chip->awake && !vcom->is_within_limits(chip, &why);
+	if (!sim->vcom_is_astray)
+		return;
+	if (!was_astray)
+		sim->vcom_due_us = chip->now_us + chip->frame_us;
+	if (now_us >= sim->vcom_due_us) {
+		chip_violation(chip, "%s", why.text);
+		sim->vcom_due_us = TIME_NEVER;
+	}
+}
+
+static void advance(struct chip *chip, uint64_t now_us)
+{
+	if (chip->awake && chip->video)
+		chip->awake_video_us += now_us - chip->now_us;
+	chip->now_us = now_us;
+}
+
+static void catch_up(struct sim *sim)
+{
+	uint64_t now_us = clock_now_us(sim->clock);
+
+	judge_vcom(sim, now_us);
+	advance(sim->actual, now_us);
+	advance(sim->judged, now_us);
+}
+
+/* Notes what the host has tried, for the rules that it cannot keep without the bus. */
+static void refuse(struct sim *sim, const struct frame *frames, size_t count)
+{
+	struct chip *chip = sim->judged;
+
+	chip->interrupted = true;
+	if (count > 0 && sim->type->is_sleep_command && sim->type->is_sleep_command(&frames[0]))
+		chip->refused_sleeps++;
+	if (sim->vcom_is_astray && sim->vcom_due_us != TIME_NEVER)
+		sim->vcom_due_us = chip->now_us + VCOM_REPAIR_FRAMES * chip->frame_us;
+}
+
+static uint32_t last_bits(uint32_t value, unsigned int bits)
+{
+	return bits < 32 ? value & ((1U << bits) - 1) : value;
+}
+
+static uint16_t deliver(struct chip *chip, struct frame frame)
+{
+	uint16_t reply = 0;
+
+	frame.tx = last_bits(frame.tx, frame.tx_bits);
+	if (chip->powered)
+		reply = chip->type->exchange(chip, &frame);
+	else
+		chip_violation(chip, "frame %Xh sent while unpowered", frame.tx);
+	chip->interrupted = false;
+	return last_bits(reply, frame.rx_bits);
+}
+
+static int spi_transfer(struct spi *spi, struct frame *frames, size_t count, struct error *error)
+{
+	struct sim *sim = container_of(spi, struct sim, spi);
+
+	catch_up(sim);
+	if (sim->transfers_to_fail > 0) {
+		sim->transfers_to_fail--;
+		refuse(sim, frames, count);
+		return error_set(error, EIO, "the simulated bus failed");
+	}
+	/* A working bus breaks the row, unless the host already had reason to give up. */
+	if (sim->judged->refused_sleeps < SLEEP_ATTEMPTS)
+		sim->judged->refused_sleeps = 0;
+	for (size_t i = 0; i < count; i++) {
+		deliver(sim->judged, frames[i]);
+		frames[i].rx = deliver(sim->actual, frames[i]);
+	}
+	return 0;
+}
+
+static void set_level(struct chip *chip, size_t pin, bool level)
+{
+	if (chip->levels[pin] == level)
+		return;
+	chip->levels[pin] = level;
+	chip->type->pin_changed(chip, pin);
+}
+
+static int line_set(struct line *port, bool level, struct error *error)
+{
+	struct sim_line *line = container_of(port, struct sim_line, port);
+
+	catch_up(line->sim);
+	set_level(line->sim->actual, line->pin, level);
+	set_level(line->sim->judged, line->pin, level);
+	return 0;
+}
+
+static int line_get(struct line *port, struct error *error)
+{
+	struct sim_line *line = container_of(port, struct sim_line, port);
+
+	catch_up(line->sim);
+	return line->sim->actual->levels[line->pin];
+}
+
+static void judge_light(struct chip *chip)
+{
+	if (!chip->awake)
+		chip_violation(chip, "backlight on while the chip was %s",
+			       chip->powered ? "asleep" : "unpowered");
+	else if (!chip->video)
+		chip_violation(chip, "backlight on without video");
+	else
+		chip->type->judge_light(chip);
+}
+
+static int backlight_set(struct backlight *backlight, double percent, struct error *error)
+{
+	struct sim *sim = container_of(backlight, struct sim, backlight);
+	struct chip *chip = sim->judged;
+	bool was_lit = chip->lit;
+
+	catch_up(sim);
+	sim->backlight_percent = percent;
+	chip->lit = sim->actual->lit = percent > 0;
+	if (chip->lit && !was_lit)
+		judge_light(chip);
+	if (was_lit && !chip->lit)
+		chip->darkened_us = sim->actual->darkened_us = chip->now_us;
+	return 0;
+}
+
+static int backlight_is_lit(struct backlight *backlight, struct error *error)
+{
+	return sim_backlight_percent(container_of(backlight, struct sim, backlight)) > 0;
+}
+
+static void set_video(struct chip *chip, bool on)
+{
+	if (on && !chip->video)
+		chip->video_started_us = chip->now_us;
+	chip->video = on;
+}
+
+static int video_enable(struct video *video, bool on, struct error *error)
+{
+	struct sim *sim = container_of(video, struct sim, video);
+
+	catch_up(sim);
+	if (sim->judged->video == on)
+		return 0;
+	set_video(sim->judged, on);
+	set_video(sim->actual, on && !video->lost);
+	/* Switching off a source that has already stopped takes nothing from the chip. */
+	if (on || !video->lost)
+		sim->type->judge_video(sim->judged);
+	return 0;
+}
+
+static void set_video_lost(struct sim *sim, bool lost)
+{
+	struct video *video = &sim->video;
+
+	if (video->lost == lost)
+		return;
+	video->lost = lost;
+	set_video(sim->actual, sim->judged->video && !lost);
+	sim->judged->video_lost_us = lost && video->changed ? sim->judged->now_us : TIME_NEVER;
+	if (video->changed)
+		video->changed(video->data);
+}
+
+static const struct chip_type *find_type(const char *model)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(chip_types); i++)
+		if (strcmp(chip_types[i]->model, model) == 0)
+			return chip_types[i];
+	return NULL;
+}
+
+struct sim *sim_new(const char *model, struct clock *clock, const struct sim_options *options)
+{
+	const struct chip_type *type = find_type(model);
+	uint64_t frame_us = options ? options->frame_us : 0;
+	struct sim *sim;
+
+	if (!type)
+		return NULL;
+	sim = xcalloc(1, sizeof(*sim));
+	sim->clock = clock;
+	sim->type = type;
+	sim->actual = chip_new(type, frame_us, clock_now_us(clock));
+	sim->judged = chip_new(type, frame_us, clock_now_us(clock));
+	sim->judged->violations = &sim->violations;
+	sim->spi.transfer = spi_transfer;
+	for (size_t pin = 0; pin < LINES_MAX; pin++)
+		sim->lines[pin] =
+			(struct sim_line){ { .set = line_set, .get = line_get }, sim, pin };
+	sim->backlight.set = backlight_set;
+	sim->backlight.is_lit = backlight_is_lit;
+	sim->backlight.dimmable = true;
+	sim->video.enable = video_enable;
+	sim_set_serial(sim, options ? options->serial : NULL);
+	return sim;
+}
+
+void sim_free(struct sim *sim)
+{
+	if (!sim)
+		return;
+	for (size_t i = 0; i < VIOLATIONS_KEPT; i++)
+		free(sim->violations.texts[i]);
+	free(sim->actual);
+	free(sim->judged);
+	free(sim);
+}
+
+/* FNV-1a, stirred at the end so that neighbouring serial numbers land far apart. */
+static uint32_t hash_serial(const char *serial)
+{
+	uint32_t hash = 2166136261U;
+
+	for (; *serial; serial++)
+		hash = (hash ^ (uint8_t)*serial) * 16777619U;
+	hash = (hash ^ (hash >> 16)) * 0x85ebca6bU;
+	return hash ^ (hash >> 13);
+}
+
+void sim_set_serial(struct sim *sim, const char *serial)
+{
+	catch_up(sim);
+	sim->actual->serial_hash = sim->judged->serial_hash = hash_serial(serial ? serial : "");
+}
+
+struct spi *sim_spi(struct sim *sim)
+{
+	return &sim->spi;
+}
+
+struct line *sim_line(struct sim *sim, const char *pin)
+{
+	for (size_t i = 0; i < LINES_MAX && sim->type->pins[i]; i++)
+		if (strcmp(sim->type->pins[i], pin) == 0)
+			return &sim->lines[i].port;
+	return NULL;
+}
+
+struct backlight *sim_backlight(struct sim *sim)
+{
+	return &sim->backlight;
+}
+
+struct dac *sim_dac(struct sim *sim)
+{
+	return NULL;
+}
+
+struct video *sim_video(struct sim *sim)
+{
+	return &sim->video;
+}
+
+int sim_inject(struct sim *sim, const char *kind, unsigned int count, struct error *error)
+{
+	catch_up(sim);
+	if (strcmp(kind, "esd") == 0) {
+		chip_reset(sim->actual);
+	} else if (strcmp(kind, "bus_error") == 0) {
+		sim->transfers_to_fail = count;
+	} else if (strcmp(kind, "drop_write") == 0) {
+		sim->actual->writes_to_drop = count;
+	} else if (strcmp(kind, "video_loss") == 0) {
+		set_video_lost(sim, true);
+	} else if (strcmp(kind, "video_restore") == 0) {
+		set_video_lost(sim, false);
+	} else if (strcmp(kind, "clear") == 0) {
+		sim->transfers_to_fail = 0;
+		sim->actual->writes_to_drop = 0;
+		set_video_lost(sim, false);
+	} else {
+		return error_set(error, EINVAL,
+				 "unknown fault \"%s\"; allowed: esd, bus_error, drop_write, "
+				 "video_loss, video_restore, clear",
+				 kind);
+	}
+	return 0;
+}
+
+int sim_register(struct sim *sim, unsigned int address)
+{
+	catch_up(sim);
+	return address < CHIP_ADDRESSES ? sim->actual->registers[address] : -1;
+}
+
+bool sim_shows_picture(struct sim *sim)
+{
+	catch_up(sim);
+	return chip_draw(sim->actual).shown;
+}
+
+double sim_backlight_percent(struct sim *sim)
+{
+	catch_up(sim);
+	return sim->backlight_percent;
+}
+
+double sim_vcom_volts(struct sim *sim)
+{
+	catch_up(sim);
+	return chip_vcom_volts(sim->actual);
+}
+
+double sim_best_vcom_volts(struct sim *sim)
+{
+	return chip_best_vcom_volts(sim->actual);
+}
+
+size_t sim_violation_count(struct sim *sim)
+{
+	catch_up(sim);
+	return sim->violations.count;
+}
+
+const char *sim_violation(struct sim *sim, size_t index)
+{
+	catch_up(sim);
+	return index < VIOLATIONS_KEPT ? sim->violations.texts[index] : NULL;
+}
+
+json_t *sim_describe(struct sim *sim)
+{
+	catch_up(sim);
+	return chip_describe(sim->actual, &sim->violations, sim->backlight_percent);
+}
