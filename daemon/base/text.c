@@ -86,6 +86,18 @@ const char *text_after(const char *text, const char *prefix)
 	return strncmp(text, prefix, length) == 0 ? text + length : NULL;
 }
 
+bool text_in_list(const char *list, const char *word)
+{
+	while (*list) {
+		size_t length = strcspn(list, ",");
+
+		if (strncmp(list, word, length) == 0 && !word[length])
+			return true;
+		list += length + strspn(list + length, ", ");
+	}
+	return false;
+}
+
 int text_check_name(const char *what, const char *name, struct error *error)
 {
 	size_t length = 0;

@@ -12,6 +12,8 @@ bool text_is_utf8(const char *data, size_t size);
 char *text_trim(char *text);
 /* What follows the prefix, or NULL. */
 const char *text_after(const char *text, const char *prefix);
+/* Whether the word is in a list that reads "one, two". */
+bool text_in_list(const char *list, const char *word);
 
 /* A name that is safe in a URL and a file name: letters, digits, '-' and '_', at most 32. */
 #define NAME_LENGTH_MAX 32

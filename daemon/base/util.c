@@ -1,6 +1,5 @@
 #include "base/util.h"
 
-#include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
@@ -34,16 +33,4 @@ char *xasprintf(const char *format, ...)
 		text = NULL;
 	va_end(args);
 	return or_abort(text);
-}
-
-json_t *json_rounded(double value, int decimals)
-{
-	double scale = pow(10, decimals);
-
-	if (!isfinite(value))
-		return json_null();
-	value = round(value * scale) / scale;
-	if (value == trunc(value) && fabs(value) < 1e15)
-		return json_integer((json_int_t)value);
-	return json_real(value);
 }

@@ -17,7 +17,7 @@
 #define container_of(ptr, type, member) ((type *)(void *)((char *)(ptr)-offsetof(type, member)))
 
 /* Walks a table that ends with a row whose name is NULL. The table itself may be NULL. */
-#define FOR_EACH(row, table) for (__typeof__(&(table)[0]) row = (table); row && row->name; row++)
+#define FOR_EACH(row, table) for (__typeof__((table)[0]) *row = (table); row && row->name; row++)
 
 #define _printf_(format_arg, first_arg) __attribute__((format(printf, format_arg, first_arg)))
 #define _free_ __attribute__((cleanup(free_pointer)))
@@ -42,6 +42,3 @@ static inline void close_pointer(const int *fd)
 void *xcalloc(size_t count, size_t size);
 char *xstrdup(const char *text);
 char *xasprintf(const char *format, ...) _printf_(1, 2);
-
-/* A JSON number rounded to `decimals`, whole where it can be, and null for NaN. */
-json_t *json_rounded(double value, int decimals);

@@ -1,6 +1,7 @@
 /* The behaviour, the kinds of rule and the description that all simulated chips share. */
 #include "sim/chip.h"
 
+#include "base/json.h"
 #include <inttypes.h>
 #include <math.h>
 #include <stdarg.h>

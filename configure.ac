@@ -1,0 +1,31 @@
+AC_PREREQ([2.69])
+AC_INIT([paneld], [0.1.0])
+AC_CONFIG_SRCDIR([daemon/main.c])
+AC_CONFIG_AUX_DIR([autotools])
+AC_CONFIG_MACRO_DIRS([autotools/m4])
+AC_CONFIG_HEADERS([build-config.h])
+AM_INIT_AUTOMAKE([1.14 foreign subdir-objects tar-ustar dist-xz no-dist-gzip -Wall -Wno-portability])
+AM_SILENT_RULES([yes])
+
+AC_PROG_CC
+AC_USE_SYSTEM_EXTENSIONS
+AC_SYS_LARGEFILE
+AM_PROG_AR
+LT_INIT([disable-static])
+
+PKG_CHECK_MODULES([DAEMON], [
+	inih
+	jansson >= 2.14
+	libgpiod >= 1.5
+	libmicrohttpd >= 0.9.75
+	libsystemd >= 247
+	sqlite3 >= 3.37
+])
+
+PKG_CHECK_MODULES([CHECK], [check >= 0.15], [have_check=yes], [have_check=no])
+AM_CONDITIONAL([HAVE_CHECK], [test "$have_check" = yes])
+dnl Debian's own Python has the modules that apt installs; one earlier on the PATH may not.
+AC_PATH_PROGS([PYTEST], [pytest-3 pytest], [pytest], [/usr/bin:$PATH])
+
+AC_CONFIG_FILES([Makefile])
+AC_OUTPUT

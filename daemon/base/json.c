@@ -1,0 +1,60 @@
+#include "base/json.h"
+
+#include "base/text.h"
+
+#include <math.h>
+#include <string.h>
+
+json_t *json_rounded(double value, int decimals)
+{
+	double scale = pow(10, decimals);
+
+	if (!isfinite(value))
+		return json_null();
+	value = round(value * scale) / scale;
+	if (value == trunc(value) && fabs(value) < 1e15)
+		return json_integer((json_int_t)value);
+	return json_real(value);
+}
+
+char *json_to_text(const json_t *json)
+{
+	char *text = json_dumps(json, JSON_ENCODE_ANY | JSON_REAL_PRECISION(12));
+
+	return text ? text : xstrdup("null");
+}
+
+int json_check_keys(json_t *object, const char *allowed, struct error *error)
+{
+	const char *key;
+	json_t *value;
+
+	json_object_foreach(object, key, value)
+		if (!text_in_list(allowed, key))
+			return error_set(error, EINVAL, "unknown key \"%.80s\"; allowed: %s", key,
+					 *allowed ? allowed : "none");
+	return 0;
+}
+
+int json_get_text(const json_t *object, const char *key, const char **text, struct error *error)
+{
+	*text = json_text(object, key);
+	if (!*text)
+		return error_set(error, EINVAL, "%s is missing, or is not a string", key);
+	return 0;
+}
+
+int json_get_number(const json_t *object, const char *key, double min, double max, double *number,
+		    struct error *error)
+{
+	const json_t *value = json_object_get(object, key);
+
+	*number = json_number_value(value);
+	if (!json_is_number(value) || *number < min || *number > max)
+		return error_set(error, EINVAL, "%s is %s; allowed: a number from %g to %g", key,
+				 !value			 ? "missing"
+				 : json_is_number(value) ? "out of range"
+							 : "no number",
+				 min, max);
+	return 0;
+}

@@ -1,0 +1,251 @@
+/*
+ * A module as its datasheet describes it: pins, registers, fields, sequences and video timing, in
+ * constant tables. Tables end with a zeroed row. Nothing in this directory does I/O.
+ */
+#pragma once
+
+#include "base/error.h"
+#include "base/frame.h"
+
+/*
+ * Addresses from 0x100 on are not on the chip. They hold what the host must remember beside the
+ * registers, such as a wait that no datasheet gives, so that one shadow serves for everything.
+ */
+#define CHIP_ADDRESSES 0x100
+#define HOST(n) (CHIP_ADDRESSES + (n))
+#define ADDRESS_COUNT HOST(8)
+
+struct regs {
+	uint16_t value[ADDRESS_COUNT];
+	bool unlisted[CHIP_ADDRESSES]; /* written by force, and not in the model's table */
+};
+
+enum reg_kind {
+	REG_CONFIG, /* holds a value */
+	REG_SWITCH, /* a command that turns something on, while address ^ 1 turns it off */
+	REG_OPPOSITE, /* that other command */
+	REG_COMMAND, /* has no parameter and leaves no state */
+	REG_STATUS, /* can only be read */
+	REG_POWER, /* a command that belongs to the power state machine */
+	REG_FACTORY, /* OTP and the maker's area, up to `last`: never written */
+	REG_HOST,
+	REG_DAC, /* its value goes to the board's DAC as the `vcom` setting */
+};
+
+struct reg {
+	const char *name;
+	uint16_t address;
+	uint16_t initial; /* what paneld starts from; bits outside every field are fixed at this */
+	const char *title;
+	enum reg_kind kind;
+	uint16_t last;
+	uint16_t read_at; /* where it is read, if not at its own address */
+	bool write_only;
+};
+
+struct bits {
+	const char *name;
+	uint16_t address;
+	uint8_t high, low;
+};
+
+/* A raw value for the bits of that datasheet name. */
+struct assignment {
+	const char *name;
+	uint16_t code;
+};
+
+/* A datasheet's minimum, typical and maximum. A limit of 0 is one that it does not give. */
+struct figure {
+	double min, typ, max;
+};
+
+/* Horizontal figures are in clocks, vertical ones in lines per field. */
+struct timing {
+	struct figure clock_hz;
+	unsigned int hactive;
+	struct figure htotal, hsync, hstart; /* hstart: from the sync's start to the first pixel */
+	unsigned int vactive;
+	struct figure vtotal, vsync, vstart;
+	struct figure hfront, hback, vfront, vback, line_hz, frame_hz; /* limits only */
+	unsigned int htotal_multiple;
+	unsigned int bus_bits; /* 8 for the formats that take several clocks per pixel */
+	bool interlaced;
+	bool embedded_sync;
+};
+
+/* A run of codes with evenly spaced values, or with one label. Codes in no span are reserved. */
+struct span {
+	uint16_t first, count;
+	double value, step;
+	const char *label;
+	uint16_t ignored; /* bits that do not matter here, and are left as they are */
+	const struct assignment *follows; /* set along with it */
+	const struct timing *timing; /* on the spans of `input` */
+};
+
+enum field_group {
+	FIELD_EVERYDAY = 1 << 0,
+	FIELD_DRIVE = 1 << 1, /* for technicians */
+	FIELD_VCOM = 1 << 2, /* moves VCOM, so it belongs to the module and its calibration */
+	FIELD_POWER = 1 << 3, /* belongs to the power state machine, and is no setting */
+};
+
+#define FIELDS_SAVED (FIELD_EVERYDAY | FIELD_DRIVE)
+#define FIELDS_SETTINGS (FIELDS_SAVED | FIELD_VCOM)
+
+enum field_type {
+	FIELD_BOOL,
+	FIELD_NUMBER,
+	FIELD_CHOICE,
+};
+
+struct range {
+	double min, max;
+};
+
+#define FIELD_PARTS 4
+
+struct field {
+	const char *name;
+	enum field_group group;
+	struct bits parts[FIELD_PARTS]; /* joined into one code, most significant first */
+	const char *help;
+	enum field_type type;
+	const char *unit;
+	const struct span *spans;
+	/* Turns a span's value into the unit, where that depends on other fields. */
+	double (*convert)(const struct regs *regs, double value);
+	/* The electrical limit, which force does not lift. */
+	struct range (*limit)(const struct regs *regs);
+};
+
+/* The events that waits are counted from. */
+enum mark {
+	MARK_PREVIOUS, /* the step before */
+	MARK_POWER_OFF,
+	MARK_RESET,
+	MARK_VIDEO, /* the signal began */
+	MARK_WAKE,
+	MARK_SLEEP,
+	MARK_DARK, /* the backlight went out */
+	MARK_COUNT,
+};
+
+enum step_op {
+	STEP_END,
+	STEP_WAIT,
+	STEP_MARK,
+	STEP_LINE,
+	STEP_VIDEO,
+	STEP_DAC,
+	STEP_BACKLIGHT,
+	STEP_COMMAND,
+	STEP_WRITE, /* past the shadow, and unverified */
+	STEP_SET, /* a field in the shadow, and on the chip */
+	STEP_EXPECT, /* where the chip can be read */
+	STEP_CONFIGURE, /* sends the shadow to a chip that has just been reset */
+	STEP_REWRITE, /* sends the shadow to a chip in any state */
+	STEP_CHECK, /* compares what can be read, and rewrites the rest */
+};
+
+struct step {
+	enum step_op op;
+	uint16_t target; /* a pin, a mark or an address */
+	uint32_t value; /* a level, a code or microseconds */
+	uint16_t frames;
+	const char *field; /* the one to set, or one whose value lengthens the wait */
+};
+
+struct pin {
+	const char *name;
+	bool rail;
+};
+
+/* What the chip can tell about itself, under a name for people. */
+struct diagnostic {
+	const char *name;
+	uint16_t address;
+	uint8_t high, low;
+};
+
+struct builtin_preset {
+	const char *name;
+	const char *settings; /* JSON */
+};
+
+#define GAMMA_LEVELS 64
+
+struct model {
+	const char *name;
+	const char *title;
+	unsigned int width, height;
+	unsigned int backlight_life_hours; /* 0 if unrated */
+
+	const struct pin *pins;
+	const struct frame_format *formats; /* the first is the default */
+	uint8_t address_max;
+	uint8_t value_bits;
+	bool readback; /* the connector brings the read path out */
+	bool latches_on_vsync;
+	/* Each fills at most FRAMES_MAX frames and returns how many. A negative value is none. */
+	size_t (*encode_write)(const struct frame_format *format, unsigned int address, int value,
+			       struct frame *frames);
+	size_t (*encode_read)(unsigned int address, struct frame *frames);
+
+	const struct reg *regs; /* in the order in which they are sent */
+	const struct field *fields; /* in the order in which they are applied */
+	/* Refuses reserved combinations of fields. */
+	int (*check_reserved)(const struct regs *before, const struct regs *after,
+			      struct error *error);
+
+	/*
+	 * The steps up and down the ladder. Waits at the head of a sequence are conditions: until
+	 * they are met the step has not begun, and a newer target can still call it off.
+	 */
+	const struct step *power_up, *wake, *light, *sleep, *power_down;
+	const struct step *refresh; /* for a chip that cannot be checked */
+
+	struct {
+		const char *enable, *level; /* the fields of the module's own driver, if any */
+		bool inverted; /* a high level on its dimming pin is dark */
+		struct range pwm_hz;
+	} backlight;
+
+	/* The video signal, where no field decides it. */
+	bool samples_on_falling_edge;
+	/* Moves the picture's start to where the registers put it. */
+	void (*place_picture)(const struct regs *regs, struct timing *timing);
+	/* The volts of each grey level. */
+	void (*gamma)(const struct regs *regs, bool negative, double volts[GAMMA_LEVELS]);
+	/* Whether the drive polarity alternates by frame rather than by line. */
+	bool (*inverts_by_frame)(const struct regs *regs);
+	const struct diagnostic *diagnostics;
+	const struct builtin_preset *presets;
+};
+
+/* Ends with NULL. */
+extern const struct model *const models[];
+
+const struct model *model_find(const char *name, struct error *error);
+/* NULL if the address is unlisted. */
+const struct reg *model_reg_at(const struct model *model, unsigned int address);
+/* By its name, or the datasheet's name for a part of it, which is then stored in *part. */
+const struct field *model_find_field(const struct model *model, const char *name,
+				     const struct bits **part);
+/* The bits at that address which belong to fields of those groups. */
+uint16_t model_mask(const struct model *model, unsigned int address, unsigned int groups);
+void model_initial_regs(const struct model *model, struct regs *regs);
+/* Copies the fields of those groups. */
+void model_copy_fields(const struct model *model, unsigned int groups, struct regs *to,
+		       const struct regs *from);
+bool model_fields_differ(const struct model *model, unsigned int groups, const struct regs *a,
+			 const struct regs *b);
+/* The table of the selected input format; of the first one if the code is reserved. */
+const struct timing *model_timing(const struct model *model, const struct regs *regs);
+uint64_t model_frame_us(const struct model *model, const struct regs *regs);
+
+static inline const struct field *model_field(const struct model *model, const char *name)
+{
+	return model_find_field(model, name, NULL);
+}
