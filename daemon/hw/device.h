@@ -1,0 +1,9 @@
+/* What the Linux back ends share: finding devices, and saying why one cannot be used. */
+#pragma once
+
+#include "base/error.h"
+
+/* Describes a failure to open or use `path`, with the remedy. `if_missing` is that for ENOENT. */
+int device_error(struct error *error, int code, const char *path, const char *if_missing);
+/* Takes the lock that keeps two users off a device, or names its holder. */
+int device_lock(int fd, const char *path, struct error *error);

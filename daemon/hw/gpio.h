@@ -1,0 +1,16 @@
+/* Lines on the kernel's GPIO character devices. */
+#pragma once
+
+#include "hw/ports.h"
+
+/* Chip numbers change between boots, so a line goes by its name, or by a chip's label. */
+struct gpio_spec {
+	char *name; /* NULL if the line is not wired */
+	int offset; /* -1 if `name` is the line's, not its chip's */
+	bool active_low;
+};
+
+/* NAME or CHIP-LABEL:OFFSET, and then perhaps ",active-low". The caller frees spec->name. */
+int gpio_parse(const char *text, struct gpio_spec *spec, struct error *error);
+/* An output starts at the level that it is found at, so that taking it over moves nothing. */
+int gpio_open(const struct gpio_spec *spec, bool output, struct line **line, struct error *error);
