@@ -1,0 +1,43 @@
+/* The last events on a panel's wires. */
+#pragma once
+
+#include "base/frame.h"
+#include "base/util.h"
+
+enum trace_kind {
+	TRACE_LINE,
+	TRACE_FRAME,
+	TRACE_BACKLIGHT,
+	TRACE_DAC,
+};
+
+struct trace_event {
+	uint64_t seq;
+	uint64_t us;
+	enum trace_kind kind;
+	bool refresh; /* part of the periodic check */
+	union {
+		struct {
+			const char *name;
+			bool level;
+		} line;
+		struct frame frame;
+		double value; /* percent or volts */
+	};
+};
+
+#define TRACE_RING_SIZE 384
+
+/* The periodic check has a ring of its own, or it would soon push everything else out. */
+struct trace {
+	uint64_t seq;
+	struct trace_ring {
+		struct trace_event events[TRACE_RING_SIZE];
+		uint64_t count;
+	} rings[2];
+};
+
+void trace_add(struct trace *trace, struct trace_event event);
+/* The first event after that number which is still kept, or NULL. */
+const struct trace_event *trace_next(const struct trace *trace, uint64_t after_seq,
+				     bool with_refresh);
