@@ -1,0 +1,76 @@
+/*
+ * A place for a module in the kiosk: a panel with its board, the fitted module's calibration, and
+ * all that is remembered about it in the store.
+ */
+#pragma once
+
+#include "calib/calibration.h"
+#include "hw/wiring.h"
+#include "store/store.h"
+
+struct slot_config {
+	struct panel_options panel;
+	struct wiring wiring;
+	bool simulated;
+	char *serial; /* may be NULL */
+	struct regs defaults; /* the model's, with the configured input */
+	enum power_state start;
+	uint64_t trial_us;
+};
+
+struct slot {
+	const struct slot_config *config;
+	const char *name;
+	const struct model *model;
+	struct store *store;
+	struct board *board;
+	struct sim *sim; /* NULL on real hardware */
+	struct panel *panel;
+	struct calibration calibration;
+
+	char *serial; /* NULL while unknown */
+	char *preset; /* the one applied, until something else changes */
+	double saved_percent; /* the last level that was not dark */
+
+	/* Called after anything in the slot's status may have changed. */
+	void (*changed)(struct slot *slot, void *data);
+	void *data;
+
+	bool loaded, saving;
+	json_t *saved; /* the state as the store has it */
+	struct timer save_timer;
+};
+
+/* A change that must be durable before it is made. It ends through op.done(). */
+struct slot_op {
+	struct panel_op op;
+	struct slot *slot;
+	json_t *result; /* for the caller to release */
+};
+
+struct slot *slot_new(const struct slot_config *config, struct clock *clock, struct store *store,
+		      void (*changed)(struct slot *slot, void *data), void *data);
+/* The store must be drained first. */
+void slot_free(struct slot *slot);
+
+/* The groups of settings that this panel has. */
+unsigned int slot_setting_groups(const struct slot *slot);
+/* Checks the write, and makes it unless that fails. `always` and `op` are as for panel_write(). */
+int slot_write(struct slot *slot, const struct regs *regs, const struct address_list *always,
+	       bool force, struct panel_op *op, struct error *error);
+void slot_set_backlight(struct slot *slot, double percent, uint64_t fade_us, struct panel_op *op);
+int slot_apply_preset(struct slot *slot, json_t *preset, bool force, struct panel_op *op,
+		      struct error *error);
+
+/* module.c: the fitted module. */
+/* Takes on what the store said about the module. */
+void slot_use_module(struct slot *slot, json_t *module, struct panel_op *op);
+int slot_fit_module(struct slot *slot, const char *serial, struct slot_op *op, struct error *error);
+/* Appends a record of what `body` gives, or of the trial. The record is the op's result. */
+int slot_save_calibration(struct slot *slot, json_t *body, struct slot_op *op, struct error *error);
+
+/* persist.c: the state that comes back after a reboot. */
+void slot_init_persistence(struct slot *slot, struct clock *clock);
+void slot_load(struct slot *slot);
+void slot_save_soon(struct slot *slot);
+void slot_save_now(struct slot *slot);

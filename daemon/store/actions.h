@@ -1,0 +1,28 @@
+/*
+ * What the store can do; each is for store_submit(). The comments give the arguments and the
+ * result. The members are those of the tables in schema/sqlite.
+ */
+#pragma once
+
+#include "store/store.h"
+
+/* {panel, model, configured_serial} -> {state: panel's row or absent, serial, record} */
+store_action store_load_panel;
+/* {panel, model, codes, forced, backlight_percent, preset} */
+store_action store_save_panel;
+/* {panel, model, serial, configured_serial} -> {serial, record} */
+store_action store_fit_module;
+
+/* {model} -> [{name, settings, backlight}, ...] */
+store_action store_list_presets;
+/* {model, name, settings, backlight} -> whether it is new */
+store_action store_save_preset;
+/* {model, name} */
+store_action store_delete_preset;
+
+/* A record without its revision -> the record */
+store_action store_add_record;
+/* {model, serial} -> the record, or NULL */
+store_action store_current_record;
+/* {model, serial, after, limit}, of which the first two may be absent -> [{seq, ...record}, ...] */
+store_action store_list_records;

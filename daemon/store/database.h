@@ -1,0 +1,21 @@
+/* The connection, its migrations, and SQL that takes and gives JSON. Private to this directory. */
+#pragma once
+
+#include "store/store.h"
+
+struct database *database_new(const char *path);
+void database_free(struct database *database);
+/* Opens the file if need be, and runs the action. Returns 1 if the file proved writable. */
+int database_run(struct database *database, store_action *action, json_t *args, json_t **result,
+		 struct error *error);
+
+/*
+ * Runs one statement, whose text must be static. Each :name in it is bound to that member of
+ * `args`; objects are stored as JSON text. Rows are added to the array `rows`, if given, as objects
+ * keyed by column. A column selected as "name:json" is parsed, and keyed by its name.
+ */
+int database_query(struct database *database, const char *sql, const json_t *args, json_t *rows,
+		   struct error *error);
+/* Leaves the first row in *row, or NULL. */
+int database_query_row(struct database *database, const char *sql, const json_t *args, json_t **row,
+		       struct error *error);

@@ -1,0 +1,72 @@
+#include "base/json.h"
+#include "store/actions.h"
+#include "store/database.h"
+
+/* Adds what is known about the module with that serial, if there is one. */
+static int describe_module(struct database *database, json_t *args, json_t *serial, json_t *result,
+			   struct error *error)
+{
+	_json_ json_t *module =
+		json_pack("{s:O, s:O?}", "model", json_object_get(args, "model"), "serial", serial);
+	_json_ json_t *record = NULL;
+	int r = store_current_record(database, module, &record, error);
+
+	json_object_set(result, "serial", serial);
+	json_object_set(result, "record", record);
+	return r;
+}
+
+int store_load_panel(struct database *database, json_t *args, json_t **result, struct error *error)
+{
+	_json_ json_t *state = NULL, *fitted = NULL;
+	int r = database_query_row(
+		database,
+		"SELECT codes AS \"codes:json\", forced AS \"forced:json\", backlight_percent, preset"
+		" FROM panel WHERE name = :panel AND model = :model",
+		args, &state, error);
+
+	if (r == 0)
+		r = database_query_row(
+			database,
+			"SELECT serial, model = :model AND configured_serial IS :configured_serial"
+			" AS holds FROM fitted WHERE panel = :panel",
+			args, &fitted, error);
+	/* Once overruled, it must not come back if the configuration returns to its old serial. */
+	if (r == 0 && fitted && !json_integer_value(json_object_get(fitted, "holds"))) {
+		struct error ignored; /* a store that cannot be written must still be read */
+
+		json_decref(fitted);
+		fitted = NULL;
+		database_query(database, "DELETE FROM fitted WHERE panel = :panel", args, NULL,
+			       &ignored);
+	}
+	if (r < 0)
+		return r;
+	*result = json_pack("{s:O*}", "state", state);
+	return describe_module(database, args,
+			       fitted ? json_object_get(fitted, "serial")
+				      : json_object_get(args, "configured_serial"),
+			       *result, error);
+}
+
+int store_save_panel(struct database *database, json_t *args, json_t **result, struct error *error)
+{
+	return database_query(database,
+			      "REPLACE INTO panel VALUES"
+			      " (:panel, :model, :codes, :forced, :backlight_percent, :preset)",
+			      args, NULL, error);
+}
+
+int store_fit_module(struct database *database, json_t *args, json_t **result, struct error *error)
+{
+	int r = database_query(
+		database,
+		"REPLACE INTO fitted SELECT :panel, :model, :serial, :configured_serial"
+		" EXCEPT SELECT * FROM fitted",
+		args, NULL, error);
+
+	if (r < 0)
+		return r;
+	*result = json_object();
+	return describe_module(database, args, json_object_get(args, "serial"), *result, error);
+}

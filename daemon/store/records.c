@@ -1,0 +1,46 @@
+#include "base/json.h"
+#include "store/actions.h"
+#include "store/database.h"
+
+#define RECORD                                                                                     \
+	"id, model, serial, revision, source, vcom, vcom_code, otp_code, flicker_percent, method," \
+	" lot, operator, note, measured_at, drive AS \"drive:json\""
+
+int store_add_record(struct database *database, json_t *args, json_t **result, struct error *error)
+{
+	return database_query_row(
+		database,
+		"INSERT INTO calibration SELECT NULL, :id, :model, :serial,"
+		" coalesce(max(revision), 0) + 1, :source, :vcom, :vcom_code, :otp_code,"
+		" :flicker_percent, :method, :lot, :operator, :note, :measured_at, :drive"
+		" FROM calibration WHERE model = :model AND serial = :serial RETURNING " RECORD,
+		args, result, error);
+}
+
+int store_current_record(struct database *database, json_t *args, json_t **result,
+			 struct error *error)
+{
+	return database_query_row(database,
+				  "SELECT " RECORD " FROM calibration"
+				  " WHERE model = :model AND serial = :serial"
+				  " ORDER BY revision DESC, id DESC LIMIT 1",
+				  args, result, error);
+}
+
+int store_list_records(struct database *database, json_t *args, json_t **result,
+		       struct error *error)
+{
+	static const char of_module[] =
+		"SELECT seq, " RECORD " FROM calibration"
+		" WHERE model = :model AND serial = :serial AND seq > :after"
+		" ORDER BY seq LIMIT :limit";
+	static const char of_any[] = "SELECT seq, " RECORD " FROM calibration"
+				     " WHERE model = coalesce(:model, model)"
+				     " AND serial = coalesce(:serial, serial) AND seq > :after"
+				     " ORDER BY seq LIMIT :limit";
+
+	*result = json_array();
+	return database_query(
+		database, json_has(args, "model") && json_has(args, "serial") ? of_module : of_any,
+		args, *result, error);
+}

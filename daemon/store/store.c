@@ -1,0 +1,183 @@
+#include "store/store.h"
+
+#include "base/log.h"
+#include "store/database.h"
+
+#include <poll.h>
+#include <pthread.h>
+#include <signal.h>
+#include <string.h>
+#include <sys/eventfd.h>
+
+struct job {
+	struct job *next;
+	store_action *action;
+	json_t *args, *result;
+	store_done *done;
+	void *data;
+	struct error error;
+	bool wrote;
+};
+
+struct store {
+	pthread_t thread;
+	int event_fd;
+	struct database *database; /* the worker's */
+
+	pthread_mutex_t mutex;
+	pthread_cond_t wake;
+	struct job *waiting, *finished;
+	bool stopping;
+
+	/* The caller's thread's. */
+	size_t outstanding;
+	struct error problem;
+};
+
+static void append(struct job **list, struct job *job)
+{
+	while (*list)
+		list = &(*list)->next;
+	job->next = NULL;
+	*list = job;
+}
+
+static void *work(void *data)
+{
+	struct store *store = data;
+
+	pthread_mutex_lock(&store->mutex);
+	while (!store->stopping) {
+		struct job *job = store->waiting;
+
+		if (!job) {
+			pthread_cond_wait(&store->wake, &store->mutex);
+			continue;
+		}
+		store->waiting = job->next;
+		pthread_mutex_unlock(&store->mutex);
+
+		job->wrote = database_run(store->database, job->action, job->args, &job->result,
+					  &job->error) > 0;
+
+		pthread_mutex_lock(&store->mutex);
+		append(&store->finished, job);
+		eventfd_write(store->event_fd, 1);
+	}
+	pthread_mutex_unlock(&store->mutex);
+	return NULL;
+}
+
+int store_new(const char *path, struct store **out, struct error *error)
+{
+	struct store *store = xcalloc(1, sizeof(*store));
+	sigset_t all, before;
+	int cause;
+
+	/* jansson would otherwise seed itself on whichever thread comes first. */
+	json_object_seed(0);
+	pthread_mutex_init(&store->mutex, NULL);
+	pthread_cond_init(&store->wake, NULL);
+	store->database = database_new(path);
+	store->event_fd = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
+	cause = store->event_fd < 0 ? errno : 0;
+
+	sigfillset(&all);
+	pthread_sigmask(SIG_SETMASK, &all, &before);
+	if (!cause)
+		cause = pthread_create(&store->thread, NULL, work, store);
+	pthread_sigmask(SIG_SETMASK, &before, NULL);
+	if (cause) {
+		close_pointer(&store->event_fd);
+		database_free(store->database);
+		free(store);
+		return error_set(error, cause, "cannot start the store's thread: %s",
+				 strerror(cause));
+	}
+	*out = store;
+	return 0;
+}
+
+void store_free(struct store *store)
+{
+	if (!store)
+		return;
+	store_drain(store);
+	pthread_mutex_lock(&store->mutex);
+	store->stopping = true;
+	pthread_cond_signal(&store->wake);
+	pthread_mutex_unlock(&store->mutex);
+	pthread_join(store->thread, NULL);
+	database_free(store->database);
+	close(store->event_fd);
+	free(store);
+}
+
+void store_submit(struct store *store, store_action *action, json_t *args, store_done *done,
+		  void *data)
+{
+	struct job *job = xcalloc(1, sizeof(*job));
+
+	*job = (struct job){ .action = action, .args = args, .done = done, .data = data };
+	store->outstanding++;
+	pthread_mutex_lock(&store->mutex);
+	append(&store->waiting, job);
+	pthread_cond_signal(&store->wake);
+	pthread_mutex_unlock(&store->mutex);
+}
+
+int store_fd(const struct store *store)
+{
+	return store->event_fd;
+}
+
+/* Reads go on working on a full disk, so only a write shows that a problem is over. */
+static void note_health(struct store *store, const struct job *job)
+{
+	if (job->error.code == EIO) {
+		if (strcmp(store->problem.text, job->error.text) != 0)
+			log_message(LOG_ERR, NULL, "%s", job->error.text);
+		store->problem = job->error;
+	} else if (job->wrote && store->problem.code) {
+		log_message(LOG_NOTICE, NULL, "the database works again");
+		store->problem = (struct error){ 0 };
+	}
+}
+
+void store_dispatch(struct store *store)
+{
+	struct job *next;
+	eventfd_t count;
+
+	pthread_mutex_lock(&store->mutex);
+	eventfd_read(store->event_fd, &count);
+	next = store->finished;
+	store->finished = NULL;
+	pthread_mutex_unlock(&store->mutex);
+
+	while (next) {
+		struct job *job = next;
+
+		next = job->next;
+		store->outstanding--;
+		note_health(store, job);
+		if (job->done)
+			job->done(job->data, job->result, job->error.code ? &job->error : NULL);
+		json_decref(job->args);
+		json_decref(job->result);
+		free(job);
+	}
+}
+
+void store_drain(struct store *store)
+{
+	while (store->outstanding) {
+		poll(&(struct pollfd){ .fd = store->event_fd, .events = POLLIN }, 1, -1);
+		store_dispatch(store);
+	}
+}
+
+const char *store_problem(const struct store *store)
+{
+	return store->problem.code ? store->problem.text : NULL;
+}
