@@ -1,0 +1,30 @@
+ACLOCAL_AMFLAGS = -I autotools/m4
+
+AM_CPPFLAGS = \
+	-include build-config.h \
+	-DSYSCONFDIR=\"$(sysconfdir)\" \
+	-DLOCALSTATEDIR=\"$(localstatedir)\" \
+	-I$(srcdir)/daemon
+
+AM_CFLAGS = \
+	-std=c11 -Wall -Wextra -Wshadow -Wformat=2 -Wmissing-prototypes -Wstrict-prototypes -Wvla \
+	-Wno-unused-parameter -Wno-missing-field-initializers \
+	$(DAEMON_CFLAGS)
+
+bin_PROGRAMS =
+noinst_LTLIBRARIES =
+check_PROGRAMS =
+CLEANFILES =
+EXTRA_DIST = LICENSE autogen.sh docs scripts systemd
+
+dist_doc_DATA = README.md
+
+include daemon/local.mk
+include tests/local.mk
+
+# For clang-tidy, which runs in the source tree.
+print-cflags:
+	@echo -I$(abs_builddir) -I$(abs_srcdir)/daemon -include build-config.h \
+		-DSYSCONFDIR=__FILE__ -DLOCALSTATEDIR=__FILE__ $(AM_CFLAGS)
+
+.PHONY: print-cflags

@@ -1,0 +1,31 @@
+/* The addresses that the daemon listens on: unix:PATH or HOST:PORT. */
+#pragma once
+
+#include "base/error.h"
+
+#include <netinet/in.h>
+#include <sys/un.h>
+
+struct address {
+	union {
+		struct sockaddr any;
+		struct sockaddr_un local;
+		struct sockaddr_in ipv4;
+		struct sockaddr_in6 ipv6;
+	};
+};
+
+/* HOST is an IP address or "localhost": a kiosk must start without a name server. */
+int address_parse(const char *text, struct address *address, struct error *error);
+/* The address that a socket is bound to. */
+int address_of_socket(int fd, struct address *address, struct error *error);
+/* The caller frees the text. */
+char *address_to_text(const struct address *address);
+bool address_is_loopback(const struct address *address);
+/* Returns a listening socket. */
+int address_listen(const struct address *address, struct error *error);
+
+static inline bool address_is_unix(const struct address *address)
+{
+	return address->any.sa_family == AF_UNIX;
+}

@@ -1,0 +1,35 @@
+/* The handlers in the route table, by the file that has them. */
+#pragma once
+
+#include "api/request.h"
+
+typedef int route_handler(struct request *request);
+
+/* health.c */
+route_handler api_get_health;
+/* models.c */
+route_handler api_list_models, api_get_model;
+/* panels.c */
+route_handler api_list_panels, api_get_panel, api_put_power, api_put_backlight, api_put_module;
+/* registers.c */
+route_handler api_list_registers, api_patch_registers, api_get_register, api_put_register;
+/* settings.c */
+route_handler api_get_settings, api_patch_settings;
+/* presets.c */
+route_handler api_list_presets, api_get_preset, api_put_preset, api_delete_preset, api_apply_preset;
+/* calibration.c */
+route_handler api_get_calibration, api_put_calibration, api_delete_trial;
+/* records.c */
+route_handler api_list_records;
+/* trace.c */
+route_handler api_get_trace;
+/* sim.c */
+route_handler api_get_sim, api_post_fault;
+
+/* A new object: the status of a panel. */
+json_t *api_panel_status(const struct slot *slot);
+/* Replies with the status of the request's panel, and how the change was written. */
+void api_reply_written_status(struct request *request);
+/* A new object: a register with its value in `regs`, decoded into fields. */
+json_t *api_register_to_json(const struct model *model, const struct regs *regs,
+			     unsigned int address);

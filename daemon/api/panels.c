@@ -1,0 +1,106 @@
+#include "api/handlers.h"
+#include "model/settings.h"
+
+#define FADE_MS_MAX 60000
+
+json_t *api_panel_status(const struct slot *slot)
+{
+	const struct panel *panel = slot->panel;
+	const struct field *vcom = model_field(slot->model, "vcom");
+
+	/* clang-format off */
+	return json_pack(
+		"{s:s, s:s, s:b, s:{s:s, s:s}, s:{s:o, s:b, s:b}, s:{s:s?}, s:{s:s, s:o?}, s:s?,"
+		" s:{s:b, s:i, s:s?}}",
+		"name", slot->name,
+		"model", slot->model->name,
+		"simulated", slot->sim != NULL,
+		"power",
+			"state", power_state_name(panel_state(panel)),
+			"target", power_state_name(panel->target),
+		"backlight",
+			"percent", json_rounded(panel->backlight.percent, 3),
+			"lit", panel->backlight.output > 0,
+			"dimmable", panel_can_dim(panel),
+		"module",
+			"serial", slot->serial,
+		"calibration",
+			"state", calibration_state(&slot->calibration),
+			"vcom", slot->calibration.supported ? setting_to_json(vcom, &panel->regs) : NULL,
+		"preset", slot->preset,
+		"health",
+			"readback", panel_can_verify(panel),
+			"recoveries", panel->recoveries,
+			"error", panel->error.code ? panel->error.text : NULL);
+	/* clang-format on */
+}
+
+static void reply_status(struct request *request)
+{
+	request_reply(request, 200, api_panel_status(request->slot));
+}
+
+void api_reply_written_status(struct request *request)
+{
+	request_reply_written(request, api_panel_status(request->slot));
+}
+
+int api_list_panels(struct request *request)
+{
+	json_t *list = json_array();
+
+	for (size_t i = 0; i < request->manager->count; i++)
+		json_array_append_new(list, api_panel_status(request->manager->slots[i]));
+	return request_reply(request, 200, json_pack("{s:o}", "panels", list));
+}
+
+int api_get_panel(struct request *request)
+{
+	reply_status(request);
+	return 0;
+}
+
+int api_put_power(struct request *request)
+{
+	const char *name = json_text(request->body, "state");
+	bool wait = true;
+	int r = json_check_keys(request->body, "state", &request->error);
+
+	if (r == 0)
+		r = request_get_flag(request, "wait", &wait);
+	if (r == 0)
+		r = power_state_find(name ? name : "", &request->error);
+	if (r < 0)
+		return r;
+	panel_set_power(request->slot->panel, r, wait ? request_op(request, reply_status) : NULL);
+	return wait ? 0 : request_reply(request, 202, api_panel_status(request->slot));
+}
+
+int api_put_backlight(struct request *request)
+{
+	double percent, fade_ms = 0;
+	int r = json_check_keys(request->body, "percent, fade_ms", &request->error);
+
+	if (r == 0)
+		r = json_get_number(request->body, "percent", 0, 100, &percent, &request->error);
+	if (r == 0 && json_has(request->body, "fade_ms"))
+		r = json_get_number(request->body, "fade_ms", 0, FADE_MS_MAX, &fade_ms,
+				    &request->error);
+	if (r == 0)
+		slot_set_backlight(request->slot, percent, MS(fade_ms),
+				   request_op(request, reply_status));
+	return r;
+}
+
+int api_put_module(struct request *request)
+{
+	const char *serial = NULL;
+	int r = json_check_keys(request->body, "serial", &request->error);
+
+	if (r == 0)
+		r = json_get_text(request->body, "serial", &serial, &request->error);
+	if (r < 0)
+		return r;
+	request_op(request, api_reply_written_status);
+	return slot_fit_module(request->slot, serial, &request->op, &request->error);
+}

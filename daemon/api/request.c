@@ -1,0 +1,158 @@
+#include "api/request.h"
+
+#include "base/text.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+void request_init(struct request *request, struct manager *manager)
+{
+	*request = (struct request){ .manager = manager };
+}
+
+void request_finish(struct request *request)
+{
+	json_decref(request->query);
+	json_decref(request->body);
+	json_decref(request->kept);
+	json_decref(request->op.result);
+	json_decref(request->headers);
+	free(request->name);
+	free(request->data);
+	free(request->reply);
+}
+
+int request_reply_data(struct request *request, unsigned int status, const char *content_type,
+		       char *data, size_t size)
+{
+	request->status = status;
+	request->content_type = content_type;
+	request->reply = data;
+	request->reply_size = size;
+	if (request->replied)
+		request->replied(request);
+	return 0;
+}
+
+/* The newline that takes the terminator's place keeps curl's output off the next prompt. */
+static int reply_json(struct request *request, unsigned int status, const char *content_type,
+		      json_t *body)
+{
+	char *text = json_to_text(body);
+	size_t size = strlen(text);
+
+	json_decref(body);
+	text[size] = '\n';
+	return request_reply_data(request, status, content_type, text, size + 1);
+}
+
+int request_reply(struct request *request, unsigned int status, json_t *body)
+{
+	if (!body)
+		return request_reply_data(request, status, NULL, NULL, 0);
+	return reply_json(request, status, "application/json", body);
+}
+
+void request_fail(struct request *request, const struct error *error)
+{
+	static const struct problem {
+		int code;
+		unsigned int status;
+		const char *title;
+	} problems[] = {
+		{ EBADMSG, 400, "Bad Request" },	   { ENOENT, 404, "Not Found" },
+		{ EOPNOTSUPP, 405, "Method Not Allowed" }, { EBUSY, 409, "Conflict" },
+		{ EFBIG, 413, "Content Too Large" },	   { EINVAL, 422, "Unprocessable Content" },
+		{ 0, 503, "Service Unavailable" },
+	};
+	const struct problem *problem = problems;
+
+	while (problem->code && problem->code != error->code)
+		problem++;
+	reply_json(request, problem->status, "application/problem+json",
+		   json_pack("{s:s, s:s, s:i, s:s}", "type", "about:blank", "title", problem->title,
+			     "status", problem->status, "detail", error->text));
+}
+
+void request_set_header(struct request *request, const char *name, const char *value)
+{
+	if (!request->headers)
+		request->headers = json_object();
+	json_object_set_new(request->headers, name, json_string(value));
+}
+
+static void on_op_done(struct panel_op *op, const struct error *error)
+{
+	struct request *request = container_of(op, struct request, op.op);
+
+	if (error)
+		request_fail(request, error);
+	else
+		request->next(request);
+}
+
+struct panel_op *request_op(struct request *request, void (*next)(struct request *request))
+{
+	request->next = next;
+	request->op.op.done = on_op_done;
+	return &request->op.op;
+}
+
+static void on_store_done(void *data, json_t *result, const struct error *error)
+{
+	struct request *request = data;
+
+	json_decref(request->op.result);
+	request->op.result = json_incref(result);
+	on_op_done(&request->op.op, error);
+}
+
+int request_store(struct request *request, store_action *action, json_t *args,
+		  void (*next)(struct request *request))
+{
+	request->next = next;
+	store_submit(request->manager->store, action, args, on_store_done, request);
+	return 0;
+}
+
+void request_reply_written(struct request *request, json_t *body)
+{
+	static const char *const names[] = { "pending", "sent", "verified" };
+
+	json_object_set_new(body, "written", json_string(names[request->op.op.written]));
+	request_reply(request, 200, body);
+}
+
+int request_get_choice(struct request *request, const char *name, const char *choices,
+		       const char **value)
+{
+	const char *text = json_text(request->query, name);
+
+	if (text && !text_in_list(choices, text))
+		return error_set(&request->error, EINVAL, "%s=%.80s is unknown; allowed: %s", name,
+				 text, choices);
+	if (text)
+		*value = text;
+	return 0;
+}
+
+int request_get_flag(struct request *request, const char *name, bool *value)
+{
+	const char *text = NULL;
+	int r = request_get_choice(request, name, "true, false, 1, 0", &text);
+
+	if (text)
+		*value = text_in_list("true, 1", text);
+	return r;
+}
+
+int request_get_unsigned(struct request *request, const char *name, uint64_t max, uint64_t *value)
+{
+	const char *text = json_text(request->query, name);
+
+	if (text && !text_to_unsigned(text, max, value))
+		return error_set(&request->error, EINVAL,
+				 "%s=%.80s is refused; allowed: a whole number from 0 to %" PRIu64,
+				 name, text, max);
+	return 0;
+}

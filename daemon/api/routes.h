@@ -1,0 +1,15 @@
+/* The route table, and the way from a request line to its handler. */
+#pragma once
+
+#include "api/request.h"
+
+/* Ends with a zeroed row. */
+extern const struct route routes[];
+
+/* Finds the route, once the headers are in. The path is still percent-encoded. Replies if it fails.
+ */
+void route_resolve(struct request *request, const char *method, const char *path);
+/* Adds a parameter of the query, as it was encoded. `value` may be NULL. Replies if it fails. */
+void route_add_parameter(struct request *request, const char *name, const char *value);
+/* Runs the handler, once the body is in. */
+void route_dispatch(struct request *request);

@@ -1,0 +1,42 @@
+#include "model/settings.h"
+#include "api/handlers.h"
+
+static json_t *settings_reply(const struct slot *slot)
+{
+	return json_pack(
+		"{s:o}", "settings",
+		settings_to_json(slot->model, &slot->panel->regs, slot_setting_groups(slot)));
+}
+
+int api_get_settings(struct request *request)
+{
+	return request_reply(request, 200, settings_reply(request->slot));
+}
+
+static void reply_written(struct request *request)
+{
+	request_reply_written(request, settings_reply(request->slot));
+}
+
+int api_patch_settings(struct request *request)
+{
+	struct regs regs = request->slot->panel->regs;
+	const char *name;
+	json_t *value;
+	int r = 0;
+
+	json_object_foreach(request->body, name, value) {
+		const struct field *field = model_field(request->model, name);
+
+		if (r == 0 && field && field->group == FIELD_VCOM)
+			r = calibration_check_supported(&request->slot->calibration,
+							&request->error);
+	}
+	if (r == 0)
+		r = settings_apply(request->model, &regs, request->body, FIELDS_SETTINGS,
+				   &request->error);
+	if (r < 0)
+		return r;
+	return slot_write(request->slot, &regs, NULL, request->force,
+			  request_op(request, reply_written), &request->error);
+}

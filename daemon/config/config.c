@@ -1,0 +1,145 @@
+#include "config/config.h"
+
+#include "base/text.h"
+
+#include <ctype.h>
+#include <string.h>
+
+#define SIMULATED_SERIAL "SIM-0001"
+
+int config_add_listener(struct config *config, const char *address, struct error *error)
+{
+	if (config->listen_count == LISTENERS_MAX)
+		return error_set(error, EINVAL, "too many addresses; allowed: %d", LISTENERS_MAX);
+	return address_parse(address, &config->listen[config->listen_count++], error);
+}
+
+static int parse_listen(void *config, const char *value, struct error *error)
+{
+	return config_add_listener(config, value, error);
+}
+
+static int parse_state_dir(void *target, const char *value, struct error *error)
+{
+	struct config *config = target;
+
+	free(config->state_dir);
+	config->state_dir = xstrdup(value);
+	return 0;
+}
+
+static const struct key daemon_keys[] = {
+	{ "listen", parse_listen, .repeats = true },
+	{ "state_dir", parse_state_dir },
+	{ 0 },
+};
+
+static int add_slot(struct config *config, const char *name, struct error *error)
+{
+	int r = text_check_name("panel", name, error);
+
+	if (r < 0)
+		return r;
+	for (size_t i = 0; i < config->slot_count; i++)
+		if (strcmp(config->slots[i].panel.name, name) == 0)
+			return error_set(error, EINVAL, "there is already a panel named %s", name);
+	if (config->slot_count == SLOTS_MAX)
+		return error_set(error, EINVAL, "too many panels; allowed: %d", SLOTS_MAX);
+	slot_config_init(&config->slots[config->slot_count++], name);
+	return 0;
+}
+
+static int read_section(struct config *config, struct section *section, struct error *error)
+{
+	char *name = section->name;
+	int r;
+
+	if (strcasecmp(name, "daemon") == 0) {
+		r = section_read_keys(section, daemon_keys, config, error);
+		return r < 0 ? r : section_check_unused(section, daemon_keys, error);
+	}
+	if (strncasecmp(name, "panel", 5) == 0 && isblank((unsigned char)name[5]))
+		r = add_slot(config, text_trim(name + 5), error);
+	else
+		r = error_set(error, EINVAL, "unknown section; allowed: [daemon], [panel NAME]");
+	return r < 0 ? section_blame(section, NULL, error)
+		     : slot_config_read(config, section, error);
+}
+
+int config_parse(struct config *config, const char *path, const char *text, struct error *error)
+{
+	struct section *sections;
+	int r = sections_parse(path, text, &sections, error);
+
+	for (struct section *section = sections; section && r == 0; section = section->next)
+		r = read_section(config, section, error);
+	sections_free(sections);
+	return r;
+}
+
+int config_load(struct config *config, const char *path, struct error *error)
+{
+	_free_ char *text = NULL;
+	int r = text_read_file(path, &text, error);
+
+	return r < 0 ? r : config_parse(config, path, text, error);
+}
+
+static int add_simulated(struct config *config, const struct model *model, struct error *error)
+{
+	int r = model ? add_slot(config, model->name, error) : -EINVAL;
+
+	if (r == 0) {
+		struct slot_config *slot = &config->slots[config->slot_count - 1];
+
+		slot_config_set_model(slot, model);
+		slot->serial = xstrdup(SIMULATED_SERIAL);
+	}
+	return r;
+}
+
+static void drop_slots(struct config *config)
+{
+	while (config->slot_count)
+		slot_config_finish(&config->slots[--config->slot_count]);
+}
+
+int config_simulate(struct config *config, const char *list, struct error *error)
+{
+	_free_ char *copy = list ? xstrdup(list) : NULL;
+	int r = 0;
+
+	if (list) {
+		drop_slots(config);
+		for (char *rest = copy; rest && r == 0;)
+			r = add_simulated(config, model_find(strsep(&rest, ","), error), error);
+	} else if (config->slot_count == 0) {
+		for (size_t i = 0; models[i] && r == 0; i++)
+			r = add_simulated(config, models[i], error);
+	}
+	for (size_t i = 0; i < config->slot_count; i++)
+		config->slots[i].simulated = true;
+	return r;
+}
+
+int config_check_listener(const struct config *config, const struct address *address,
+			  struct error *error)
+{
+	_free_ char *text = address_to_text(address);
+	bool simulated = true;
+
+	for (size_t i = 0; i < config->slot_count; i++)
+		simulated &= config->slots[i].simulated;
+	if (address_is_unix(address) || (simulated && address_is_loopback(address)))
+		return 0;
+	return error_set(
+		error, EINVAL,
+		"will not listen on %s, since TCP has no access control; allowed: unix:PATH, or a loopback address when every panel is simulated",
+		text);
+}
+
+void config_finish(struct config *config)
+{
+	drop_slots(config);
+	free(config->state_dir);
+}

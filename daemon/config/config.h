@@ -1,0 +1,37 @@
+/* What the daemon is to run. Reading it touches no hardware. */
+#pragma once
+
+#include "api/address.h"
+#include "config/sections.h"
+#include "manager/manager.h"
+
+#define LISTENERS_MAX 8
+
+struct config {
+	struct address listen[LISTENERS_MAX];
+	size_t listen_count;
+	char *state_dir;
+	struct slot_config slots[SLOTS_MAX];
+	size_t slot_count;
+};
+
+/* These add to a zeroed configuration, which needs config_finish() whatever they return. */
+int config_parse(struct config *config, const char *path, const char *text, struct error *error);
+int config_load(struct config *config, const char *path, struct error *error);
+int config_add_listener(struct config *config, const char *address, struct error *error);
+/*
+ * Takes the place of any panels with a simulated one for each model in the list, which reads
+ * "one,two". With no list it simulates the configured panels, or if there are none, every model.
+ */
+int config_simulate(struct config *config, const char *list, struct error *error);
+/* Fails if it would be unsafe to serve the panels there. */
+int config_check_listener(const struct config *config, const struct address *address,
+			  struct error *error);
+void config_finish(struct config *config);
+
+/* panel.c */
+void slot_config_init(struct slot_config *slot, const char *name);
+void slot_config_set_model(struct slot_config *slot, const struct model *model);
+/* Reads a [panel] section into the configuration's last slot. */
+int slot_config_read(struct config *config, struct section *section, struct error *error);
+void slot_config_finish(struct slot_config *slot);

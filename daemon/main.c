@@ -1,0 +1,171 @@
+/* The command line. */
+#include "base/log.h"
+#include "daemon.h"
+
+#include <getopt.h>
+#include <stdio.h>
+
+#define CONFIG_PATH SYSCONFDIR "/paneld/paneld.conf"
+#define STATE_DIR LOCALSTATEDIR "/lib/paneld"
+#define SYSTEM_ADDRESS "unix:/run/paneld/paneld.sock"
+#define SIMULATOR_ADDRESS "127.0.0.1:8235"
+#define EXIT_USAGE 2
+
+struct arguments {
+	const char *config_path, *state_dir, *models;
+	const char *listen[LISTENERS_MAX + 1];
+	size_t listen_count;
+	bool simulate, check;
+};
+
+static void print_help(void)
+{
+	printf("Usage: paneld [OPTION]...\n"
+	       "Power, configure and calibrate TFT panels over SPI and GPIO, with a REST API.\n"
+	       "\n"
+	       "  --config FILE            read FILE instead of " CONFIG_PATH "\n"
+	       "  --simulate[=MODEL,...]   drive no hardware: simulate those models, or else the panels\n"
+	       "                           of --config, or else one panel of every model\n"
+	       "  --listen ADDR            listen on unix:PATH or HOST:PORT; may be repeated\n"
+	       "  --state-dir DIR          keep the database in DIR instead of " STATE_DIR "\n"
+	       "  --check-config           check the configuration, touch nothing, and exit\n"
+	       "  --help                   show this text\n"
+	       "  --version                show the version\n"
+	       "\n"
+	       "With --simulate the default address is " SIMULATOR_ADDRESS
+	       ", and nothing is stored\n"
+	       "without --state-dir.\n"
+	       "\n"
+	       "Models:\n");
+	for (size_t i = 0; models[i]; i++)
+		printf("  %-24s %s\n", models[i]->name, models[i]->title);
+}
+
+/* Returns an exit status, or -1 to go on. */
+static int parse_arguments(int argc, char **argv, struct arguments *arguments)
+{
+	static const struct option options[] = {
+		{ "config", required_argument, NULL, 'c' },
+		{ "simulate", optional_argument, NULL, 's' },
+		{ "listen", required_argument, NULL, 'l' },
+		{ "state-dir", required_argument, NULL, 'd' },
+		{ "check-config", no_argument, NULL, 't' },
+		{ "help", no_argument, NULL, 'h' },
+		{ "version", no_argument, NULL, 'v' },
+		{ 0 },
+	};
+
+	for (int option; (option = getopt_long(argc, argv, "h", options, NULL)) != -1;) {
+		switch (option) {
+		case 'c':
+			arguments->config_path = optarg;
+			break;
+		case 's':
+			arguments->simulate = true;
+			arguments->models = optarg;
+			break;
+		case 'l':
+			if (arguments->listen_count < ARRAY_SIZE(arguments->listen))
+				arguments->listen[arguments->listen_count++] = optarg;
+			break;
+		case 'd':
+			arguments->state_dir = optarg;
+			break;
+		case 't':
+			arguments->check = true;
+			break;
+		case 'h':
+			print_help();
+			return EXIT_SUCCESS;
+		case 'v':
+			puts(PACKAGE_STRING);
+			return EXIT_SUCCESS;
+		default:
+			log_message(LOG_ERR, NULL, "see paneld --help");
+			return EXIT_USAGE;
+		}
+	}
+	if (optind == argc)
+		return -1;
+	log_message(LOG_ERR, NULL, "unexpected argument \"%s\"%s", argv[optind],
+		    arguments->simulate ? "; write --simulate=MODEL" : "; see paneld --help");
+	return EXIT_USAGE;
+}
+
+static int choose_listeners(const struct arguments *arguments, struct config *config,
+			    struct error *error)
+{
+	int r = 0;
+
+	/* A simulation keeps off the socket of the service whose configuration it tries. */
+	if (arguments->listen_count || arguments->simulate)
+		config->listen_count = 0;
+	for (size_t i = 0; i < arguments->listen_count && r == 0; i++)
+		r = config_add_listener(config, arguments->listen[i], error);
+	if (r == 0 && config->listen_count == 0)
+		r = config_add_listener(
+			config, arguments->simulate ? SIMULATOR_ADDRESS : SYSTEM_ADDRESS, error);
+	for (size_t i = 0; i < config->listen_count && r == 0; i++)
+		r = config_check_listener(config, &config->listen[i], error);
+	return r;
+}
+
+static void choose_state_dir(const struct arguments *arguments, struct config *config)
+{
+	if (arguments->state_dir || arguments->simulate) {
+		free(config->state_dir);
+		config->state_dir = arguments->state_dir ? xstrdup(arguments->state_dir) : NULL;
+	} else if (!config->state_dir) {
+		const char *from_systemd = getenv("STATE_DIRECTORY");
+
+		config->state_dir = xstrdup(from_systemd ? from_systemd : STATE_DIR);
+	}
+}
+
+static int configure(const struct arguments *arguments, struct config *config, struct error *error)
+{
+	int r = 0;
+
+	if (arguments->config_path || !arguments->simulate)
+		r = config_load(config,
+				arguments->config_path ? arguments->config_path : CONFIG_PATH,
+				error);
+	if (r == -ENOENT && !arguments->config_path)
+		error_append(error, "; write one, name one with --config, or try --simulate");
+	if (r == 0 && arguments->simulate)
+		r = config_simulate(config, arguments->models, error);
+	choose_state_dir(arguments, config);
+	return r < 0 ? r : choose_listeners(arguments, config, error);
+}
+
+static void print_summary(const struct config *config)
+{
+	for (size_t i = 0; i < config->slot_count; i++) {
+		const struct slot_config *slot = &config->slots[i];
+
+		printf("panel %s: %s%s, serial %s, starts %s\n", slot->panel.name,
+		       slot->simulated ? "simulated " : "", slot->panel.model->name,
+		       slot->serial ? slot->serial : "unknown", power_state_name(slot->start));
+	}
+	printf("The configuration is valid%s.\n", config->slot_count ? "" : ", but has no panel");
+}
+
+int main(int argc, char **argv)
+{
+	struct arguments arguments = { 0 };
+	_free_ struct config *config = xcalloc(1, sizeof(*config));
+	struct error error;
+	int r = parse_arguments(argc, argv, &arguments);
+
+	if (r >= 0)
+		return r;
+	r = configure(&arguments, config, &error);
+	if (r == 0 && arguments.check)
+		print_summary(config);
+	else if (r == 0)
+		r = daemon_run(config, &error);
+	if (r < 0)
+		log_message(LOG_ERR, NULL, "%s", error.text);
+	config_finish(config);
+	return r < 0 ? EXIT_FAILURE : EXIT_SUCCESS;
+}
