@@ -18,7 +18,10 @@ void virtual_clock_advance(struct virtual_clock *clock, uint64_t delay_us);
 uint32_t random_below(uint64_t *seed, uint32_t bound);
 
 #define assert_contains(text, part)                                                                \
-	ck_assert_msg(strstr(text, part), "\"%s\" lacks \"%s\"", (text), (part))
+	do {                                                                                       \
+		const char *whole_ = (text);                                                       \
+		ck_assert_msg(strstr(whole_, part), "\"%.1500s\" lacks \"%s\"", whole_, (part));   \
+	} while (0)
 
 /* Each test program defines this, and adds its tests to the case. */
 void add_tests(TCase *tests);

@@ -1,0 +1,47 @@
+# shellcheck shell=bash
+# What the scripts share. They run from the top of the source tree.
+
+jobs=$(nproc)
+
+build_packages=(
+	autoconf automake curl gcc libc6-dev libgpiod-dev libinih-dev libjansson-dev
+	libmicrohttpd-dev libsqlite3-dev libsystemd-dev libtool make pkgconf
+)
+
+say() {
+	printf '\n== %s\n' "$*"
+}
+
+as_root() {
+	if [ "$(id -u)" = 0 ]; then "$@"; else sudo "$@"; fi
+}
+
+# Installs those of the Debian packages that are missing.
+install_packages() {
+	local package missing=()
+
+	if ! command -v dpkg-query >/dev/null; then
+		echo "This is not Debian. Going on, in the hope that it has the likes of: $*" >&2
+		return
+	fi
+	for package; do
+		[[ $(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null) == installed* ]] ||
+			missing+=("$package")
+	done
+	[ ${#missing[@]} -gt 0 ] || return 0
+	say "Installing ${missing[*]}"
+	as_root apt-get update -qq
+	as_root env DEBIAN_FRONTEND=noninteractive \
+		apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
+}
+
+# Usage: build DIRECTORY [CONFIGURE-ARGUMENT...]
+build() {
+	local directory=$1 source=$PWD
+	shift
+	say "Building in $directory"
+	[ -x configure ] || ./autogen.sh
+	mkdir -p "$directory"
+	[ -f "$directory/Makefile" ] || (cd "$directory" && "$source/configure" --quiet "$@")
+	make -C "$directory" --no-print-directory -s -j"$jobs"
+}

@@ -1,0 +1,39 @@
+unit_tests = \
+	tests/unit/test-calibration \
+	tests/unit/test-fields \
+	tests/unit/test-pd035qx2 \
+	tests/unit/test-power \
+	tests/unit/test-random \
+	tests/unit/test-sim-pd035qx2 \
+	tests/unit/test-sim-tx09d200vm0bpa \
+	tests/unit/test-tx09d200vm0bpa
+
+if HAVE_CHECK
+check_LTLIBRARIES = libsupport.la
+check_PROGRAMS += $(unit_tests)
+TESTS = $(unit_tests)
+else
+check-local:
+	@echo "make check needs the Check library; install it and run configure again" >&2; false
+endif
+
+AM_CFLAGS += $(CHECK_CFLAGS)
+LDADD = libsupport.la
+
+libsupport_la_SOURCES = \
+	tests/unit/rig.c \
+	tests/unit/rig.h \
+	tests/unit/sim-driver.c \
+	tests/unit/sim-driver.h \
+	tests/unit/support.c \
+	tests/unit/support.h
+libsupport_la_LIBADD = libdaemon.la $(CHECK_LIBS)
+
+EXTRA_DIST += pytest.ini tests/system
+
+# The system tests drive the binaries of this build.
+check-system: all
+	cd $(srcdir) && PANELD_BUILD=$(abs_builddir) PYTHONDONTWRITEBYTECODE=1 \
+		$(PYTEST) tests/system $(PYTEST_FLAGS)
+
+.PHONY: check-system

@@ -1,0 +1,94 @@
+import http.client
+import subprocess
+
+import pytest
+
+from harness import PANELD, SOURCE, simulated
+
+REAL = "[panel front]\nmodel = pd035qx2\nspi = /dev/spidev0.0\n"
+
+
+def run(*args):
+    return subprocess.run([PANELD, *args], capture_output=True, text=True, timeout=30)
+
+
+def check(scratch, content, *args):
+    path = scratch / "paneld.conf"
+    path.write_bytes(content if isinstance(content, bytes) else content.encode())
+    return run("--check-config", "--config", path, *args)
+
+
+def test_help_version_and_usage():
+    assert "--check-config" in run("--help").stdout
+    assert run("--version").stdout.startswith("paneld 0.")
+    assert run("--frobnicate").returncode == 2
+    assert "allowed: pd035qx2" in run("--simulate=lcd").stderr
+
+
+def test_the_sample_configuration_is_valid():
+    assert run("--check-config", "--config", SOURCE / "systemd/paneld.conf").returncode == 0
+
+
+@pytest.mark.parametrize("content, message", [
+    (REAL + "colour = red", ":4: colour: unknown key; allowed: model, serial"),
+    (REAL + "line.vgg = X", "line.shut"),
+    (REAL + "start = maybe", ":4: start: unknown power state \"maybe\"; allowed: off, standby"),
+    (REAL + "model = pd035qx2", ":4: model: already given on line 2"),
+    (REAL + "serial =", ":4: serial: has no value"),
+    (REAL + "spi_hz = 30000000", "1000 to 20000000"),
+    (REAL + "spi_mode = 1", "allowed: 0, 3"),
+    (REAL + "readback = perhaps", "allowed: yes, no"),
+    (REAL + "input = hdmi", "allowed: parallel-rgb"),
+    (REAL + "backlight = lamp", "gpio:"),
+    (REAL + "line.vdd = A,inverted", "allowed: active-low"),
+    (REAL + "line.vdd = /dev/gpiochip0:3", "CHIP-LABEL:OFFSET"),
+    (REAL + "line.vdd = A\nline.shut = A", ":5: line.shut: panel front uses this line"),
+    (REAL + "nonsense", ":4: cannot read this line"),
+    (REAL + "serial = " + "x" * 300, ":4: the line is too long"),
+    (REAL + REAL, ":4: [panel front]: there is already a panel named front"),
+    (REAL + REAL.replace("front", "back"), ":6: spi: panel front has this device"),
+    ("[panel front]\n", ":1: [panel front]: model is missing; allowed: pd035qx2"),
+    ("[panel front]\nmodel = lcd", ":2: model: unknown model \"lcd\"; allowed: pd035qx2"),
+    ("[panel front]\nmodel = pd035qx2", "spi is missing"),
+    ("[panel a/b]", "no panel name"),
+    ("[display]", ":1: [display]: unknown section"),
+    ("model = pd035qx2", ":1: model: stands before any section"),
+    ("[daemon]\nlisten = 8235", ":2: listen: \"8235\" is no address"),
+], ids=lambda value: value[-24:])
+def test_a_mistake_is_named_with_its_place(scratch, content, message):
+    result = check(scratch, content)
+    assert result.returncode == 1
+    assert str(scratch / "paneld.conf") in result.stderr
+    assert message in result.stderr
+
+
+@pytest.mark.parametrize("encode", [
+    lambda text: text.encode("utf-8-sig"),
+    lambda text: text.encode("utf-16"),
+    lambda text: text.replace("\n", "\r\n").encode(),
+    lambda text: text.replace("\n", "\n\t").encode(),
+    lambda text: text.replace("\n", "  ; why\n").encode(),
+    lambda text: text.replace("\n", "  # why\n").encode(),
+    lambda text: text.replace("007", '"007"').replace("model", "Model").encode(),
+])
+def test_files_as_editors_save_them(scratch, encode):
+    result = check(scratch, encode(REAL + "serial = 007\n"))
+    assert "panel front: pd035qx2, serial 007, starts on" in result.stdout, result.stderr
+
+
+@pytest.mark.parametrize("content, address", [
+    (REAL, "127.0.0.1:8235"),
+    (simulated(), "0.0.0.0:8235"),
+    (simulated(), "[::]:8235"),
+])
+def test_an_unsafe_listener_is_refused(scratch, content, address):
+    result = check(scratch, content, "--listen", address)
+    assert result.returncode == 1
+    assert f"will not listen on {address}" in result.stderr
+
+
+def test_loopback_serves_simulated_panels(start):
+    daemon = start(REAL, "--simulate", "--listen", "127.0.0.1:0")
+    connection = http.client.HTTPConnection("127.0.0.1", daemon.port)
+    assert daemon.request("GET", "/v1/panels/front", connection=connection).body["simulated"]
+    connection.close()

@@ -1,0 +1,117 @@
+/* Trials and records, on a PD035QX2: R1Eh is 00F7 by default, and 00F3 for 1.454 V. */
+#include "rig.h"
+
+static struct rig *lit_rig(void)
+{
+	struct rig *rig = rig_new("pd035qx2", "serial = A1");
+
+	rig_power(rig, POWER_ON);
+	return rig;
+}
+
+static int save(struct rig *rig, const char *body)
+{
+	_json_ json_t *json = quoted_json(body);
+	struct outcome outcome;
+	int r;
+
+	outcome_op(&outcome);
+	r = slot_save_calibration(rig->slot, json, &outcome.op, &outcome.error);
+	return r < 0 ? -r : rig_await(rig, &outcome);
+}
+
+static void fit(struct rig *rig, const char *serial)
+{
+	struct outcome outcome;
+
+	outcome_op(&outcome);
+	ck_assert_int_eq(slot_fit_module(rig->slot, serial, &outcome.op, &outcome.error), 0);
+	ck_assert_int_eq(rig_await(rig, &outcome), 0);
+}
+
+#define assert_calibration(rig, state, r1e)                                                        \
+	do {                                                                                       \
+		ck_assert_str_eq(calibration_state(&(rig)->slot->calibration), state);             \
+		ck_assert_int_eq(sim_register((rig)->sim, 0x1e), r1e);                             \
+	} while (0)
+
+START_TEST(a_trial_reverts_five_minutes_after_its_last_change)
+{
+	struct rig *rig = lit_rig();
+
+	rig_set(rig, "{'vcom': 1.5}");
+	rig_advance(rig, SECONDS(200));
+	rig_set(rig, "{'vcom': 1.454}");
+	rig_advance(rig, SECONDS(200));
+	rig_set(rig, "{'contrast': 2}");
+	rig_advance(rig, SECONDS(99));
+	assert_calibration(rig, "trial", 0xf3);
+	rig_advance(rig, SECONDS(2));
+	assert_calibration(rig, "none", 0xf7);
+	ck_assert_int_eq(sim_register(rig->sim, 0x0a), 0x4010);
+	rig_free(rig);
+}
+END_TEST
+
+START_TEST(a_trial_survives_standby_but_not_power_off)
+{
+	struct rig *rig = lit_rig();
+	struct outcome outcome;
+
+	ck_assert_int_eq(save(rig, "{'vcom': 1.454}"), 0);
+	ck_assert_int_eq(rig_try_write(rig, "R1Eh", 0xf0, false, &outcome), 0);
+	rig_power(rig, POWER_STANDBY);
+	assert_calibration(rig, "trial", 0xf0);
+	rig_power(rig, POWER_OFF);
+	rig_power(rig, POWER_ON);
+	assert_calibration(rig, "stored", 0xf3);
+	rig_free(rig);
+}
+END_TEST
+
+START_TEST(a_record_keeps_its_drive_and_follows_its_module)
+{
+	struct rig *rig = lit_rig();
+
+	ck_assert_int_eq(save(rig, "{}"), EBUSY);
+	rig_set(rig, "{'VDV': {'code': 72}, 'VCM': {'code': 100}}");
+	ck_assert_int_eq(save(rig, "{}"), 0);
+	rig_advance(rig, SECONDS(600));
+	assert_calibration(rig, "stored", 0xe4);
+
+	fit(rig, "B2");
+	assert_calibration(rig, "none", 0xf7);
+	ck_assert_int_eq(sim_register(rig->sim, 0x0e), 0x36c0);
+	ck_assert_int_eq(save(rig, "{'source': 'otp'}"), 0);
+	assert_calibration(rig, "stored", 0x77);
+
+	rig_set(rig, "{'vcom': 1.454}");
+	fit(rig, "A1");
+	assert_calibration(rig, "stored", 0xe4);
+	ck_assert_int_eq(sim_register(rig->sim, 0x0e), 0x3200);
+	rig_free(rig);
+}
+END_TEST
+
+START_TEST(a_save_that_races_a_swap_stays_with_its_module)
+{
+	struct rig *rig = lit_rig();
+	struct outcome swap;
+
+	outcome_op(&swap);
+	ck_assert_int_eq(slot_fit_module(rig->slot, "B2", &swap.op, &swap.error), 0);
+	ck_assert_int_eq(save(rig, "{'vcom': 1.454}"), 0);
+	assert_calibration(rig, "none", 0xf7);
+	fit(rig, "A1");
+	assert_calibration(rig, "stored", 0xf3);
+	rig_free(rig);
+}
+END_TEST
+
+void add_tests(TCase *tests)
+{
+	tcase_add_test(tests, a_trial_reverts_five_minutes_after_its_last_change);
+	tcase_add_test(tests, a_trial_survives_standby_but_not_power_off);
+	tcase_add_test(tests, a_record_keeps_its_drive_and_follows_its_module);
+	tcase_add_test(tests, a_save_that_races_a_swap_stays_with_its_module);
+}
