@@ -16,6 +16,8 @@ struct chip *chip_new(const struct chip_type *type, uint64_t frame_us, uint64_t 
 	chip->now_us = now_us;
 	chip->video_started_us = TIME_NEVER;
 	chip->video_lost_us = TIME_NEVER;
+	chip->video_gap_us = TIME_NEVER;
+	chip->refused_us = TIME_NEVER;
 	chip->darkened_us = TIME_NEVER;
 	chip_set_powered(chip, false);
 	return chip;
@@ -31,22 +33,29 @@ void chip_set_powered(struct chip *chip, bool powered)
 
 void chip_reset(struct chip *chip)
 {
-	const struct chip_type *type = chip->type;
-
 	chip->awake = false;
+	chip->own_lit = false;
 	chip->woke_us = TIME_NEVER;
 	chip->refused_sleeps = 0;
+	chip_reset_registers(chip);
+	chip->type->reset(chip);
+}
+
+void chip_reset_registers(struct chip *chip)
+{
+	const struct chip_type *type = chip->type;
+
 	for (size_t i = 0; i < CHIP_ADDRESSES; i++)
 		chip->registers[i] = -1;
 	for (size_t i = 0; i < type->reset_value_count; i++)
 		chip->registers[type->reset_values[i].address] = type->reset_values[i].value;
-	type->reset(chip);
 }
 
 void chip_wake(struct chip *chip)
 {
 	chip->awake = true;
 	chip->woke_us = chip->now_us;
+	chip->slept_us = TIME_NEVER;
 	chip->awake_video_us = 0;
 	chip->refused_sleeps = 0;
 }
@@ -55,17 +64,43 @@ void chip_sleep(struct chip *chip, const char *event)
 {
 	if (!chip->awake)
 		return;
-	if (chip->lit)
+	if (chip->lit || (chip->own_lit && chip->refused_light_offs < COMMAND_ATTEMPTS))
 		chip_violation(chip, "%s with the backlight still on", event);
 	chip->awake = false;
 	chip->slept_us = chip->now_us;
 }
 
+void chip_judge_light(struct chip *chip)
+{
+	if (!chip->awake)
+		chip_violation(chip, "backlight on while the chip was %s",
+			       chip->powered ? "asleep" : "unpowered");
+	else if (!chip->video)
+		chip_violation(chip, "backlight on without video");
+	else
+		chip->type->judge_light(chip);
+}
+
+void chip_set_own_light(struct chip *chip, bool lit)
+{
+	if (lit && !chip->own_lit) {
+		chip->refused_light_offs = 0;
+		chip_judge_light(chip);
+	}
+	chip->own_lit = lit;
+}
+
+bool chip_misses_write(struct chip *chip)
+{
+	if (chip->writes_to_drop == 0)
+		return false;
+	chip->writes_to_drop--;
+	return true;
+}
+
 void chip_write(struct chip *chip, uint8_t address, uint16_t value)
 {
-	if (chip->writes_to_drop > 0)
-		chip->writes_to_drop--;
-	else
+	if (!chip_misses_write(chip))
 		chip->registers[address] = value;
 }
 
@@ -74,12 +109,17 @@ unsigned int chip_field(const struct chip *chip, uint8_t address, int high, int 
 	return ((unsigned int)chip->registers[address] >> low) & ((1U << (high - low + 1)) - 1);
 }
 
+static bool is_driving(const struct chip *chip)
+{
+	return chip->type->is_driving ? chip->type->is_driving(chip) : chip->awake;
+}
+
 struct picture chip_draw(const struct chip *chip)
 {
 	struct picture picture = { .contrast = 1 };
 
 	chip->type->draw(chip, &picture);
-	picture.shown = picture.shown && chip->awake && chip->video;
+	picture.shown = picture.shown && is_driving(chip) && chip->video;
 	return picture;
 }
 
@@ -101,6 +141,11 @@ double chip_best_vcom_volts(const struct chip *chip)
 uint64_t chip_elapsed_us(const struct chip *chip, uint64_t since_us)
 {
 	return since_us == TIME_NEVER ? UINT64_MAX : chip->now_us - since_us;
+}
+
+bool happened_since(uint64_t event_us, uint64_t since_us)
+{
+	return event_us != TIME_NEVER && event_us >= since_us;
 }
 
 void chip_violation(struct chip *chip, const char *format, ...)
@@ -145,6 +190,13 @@ void chip_require_frames(struct chip *chip, const char *event, unsigned int fram
 			       floor(10.0 * elapsed_us / chip->frame_us) / 10, cause, frames);
 }
 
+void chip_require_last_frames(struct chip *chip, const char *event, unsigned int frames,
+			      const char *cause)
+{
+	if (!happened_since(chip->video_gap_us, chip->slept_us))
+		chip_require_frames(chip, event, frames, cause, chip->slept_us);
+}
+
 void chip_require_video(struct chip *chip, const char *event)
 {
 	uint64_t lost_for_us = chip_elapsed_us(chip, chip->video_lost_us);
@@ -159,7 +211,7 @@ void chip_require_video(struct chip *chip, const char *event)
 
 bool chip_require_asleep(struct chip *chip, const char *event)
 {
-	if (chip->awake && chip->refused_sleeps < SLEEP_ATTEMPTS)
+	if (chip->awake && chip->refused_sleeps < COMMAND_ATTEMPTS)
 		chip_violation(chip, "%s while the chip was awake", event);
 	return !chip->awake;
 }
@@ -207,7 +259,7 @@ json_t *chip_describe(const struct chip *chip, const struct violations *violatio
 	json_object_set_new(object, "best_vcom", json_rounded(chip_best_vcom_volts(chip), 3));
 	json_object_set_new(object, "vcom", json_rounded(chip_vcom_volts(chip), 3));
 	json_object_set_new(object, "powered", json_boolean(chip->powered));
-	json_object_set_new(object, "awake", json_boolean(chip->awake));
+	json_object_set_new(object, "awake", json_boolean(is_driving(chip)));
 	json_object_set_new(object, "backlight", json_rounded(backlight_percent, 2));
 	json_object_set_new(object, "video", json_boolean(chip->video));
 	json_object_set_new(object, "picture", describe_picture(chip_draw(chip)));

@@ -19,8 +19,7 @@
 #define VCOM_REPAIR_FRAMES 120
 
 static const struct chip_type *const chip_types[] = {
-	&pd035qx2_chip,
-	&tx09d200vm0bpa_chip,
+	&a030dw01_chip, &acx567akm_chip, &pd035qx2_chip, &pd050qx1_chip, &tx09d200vm0bpa_chip,
 };
 
 struct sim_line {
@@ -39,9 +38,10 @@ struct sim {
 	struct spi spi;
 	struct sim_line lines[LINES_MAX];
 	struct backlight backlight;
+	struct dac dac;
 	struct video video;
 
-	double backlight_percent;
+	double backlight_percent; /* of the board's driver */
 	unsigned int transfers_to_fail;
 	bool vcom_is_astray;
 	uint64_t vcom_due_us; /* when that becomes a violation; TIME_NEVER once it has */
@@ -55,7 +55,8 @@ static void judge_vcom(struct sim *sim, uint64_t now_us)
 	bool was_astray = sim->vcom_is_astray;
 	struct error why;
 
-	sim->vcom_is_astray = vcom && chip->awake && !vcom->is_within_limits(chip, &why);
+	sim->vcom_is_astray = vcom && vcom->is_within_limits && chip->awake &&
+			      !vcom->is_within_limits(chip, &why);
 	if (!sim->vcom_is_astray)
 		return;
 	if (!was_astray)
@@ -68,6 +69,8 @@ static void judge_vcom(struct sim *sim, uint64_t now_us)
 
 static void advance(struct chip *chip, uint64_t now_us)
 {
+	if (chip->type->pass_time)
+		chip->type->pass_time(chip, now_us);
 	if (chip->awake && chip->video)
 		chip->awake_video_us += now_us - chip->now_us;
 	chip->now_us = now_us;
@@ -80,16 +83,22 @@ static void catch_up(struct sim *sim)
 	judge_vcom(sim, now_us);
 	advance(sim->actual, now_us);
 	advance(sim->judged, now_us);
+	if (sim->video.lost)
+		sim->judged->video_gap_us = now_us;
 }
 
 /* Notes what the host has tried, for the rules that it cannot keep without the bus. */
 static void refuse(struct sim *sim, const struct frame *frames, size_t count)
 {
+	const struct chip_type *type = sim->type;
 	struct chip *chip = sim->judged;
 
 	chip->interrupted = true;
-	if (count > 0 && sim->type->is_sleep_command && sim->type->is_sleep_command(&frames[0]))
+	chip->refused_us = chip->now_us;
+	if (count > 0 && type->is_sleep_command && type->is_sleep_command(chip, &frames[0]))
 		chip->refused_sleeps++;
+	if (count > 0 && type->is_light_off_command && type->is_light_off_command(frames, count))
+		chip->refused_light_offs++;
 	if (sim->vcom_is_astray && sim->vcom_due_us != TIME_NEVER)
 		sim->vcom_due_us = chip->now_us + VCOM_REPAIR_FRAMES * chip->frame_us;
 }
@@ -112,6 +121,13 @@ static uint16_t deliver(struct chip *chip, struct frame frame)
 	return last_bits(reply, frame.rx_bits);
 }
 
+/* A working bus breaks a row of refusals, unless the host already had reason to give up. */
+static void break_row(unsigned int *refusals)
+{
+	if (*refusals < COMMAND_ATTEMPTS)
+		*refusals = 0;
+}
+
 static int spi_transfer(struct spi *spi, struct frame *frames, size_t count, struct error *error)
 {
 	struct sim *sim = container_of(spi, struct sim, spi);
@@ -122,9 +138,8 @@ static int spi_transfer(struct spi *spi, struct frame *frames, size_t count, str
 		refuse(sim, frames, count);
 		return error_set(error, EIO, "the simulated bus failed");
 	}
-	/* A working bus breaks the row, unless the host already had reason to give up. */
-	if (sim->judged->refused_sleeps < SLEEP_ATTEMPTS)
-		sim->judged->refused_sleeps = 0;
+	break_row(&sim->judged->refused_sleeps);
+	break_row(&sim->judged->refused_light_offs);
 	for (size_t i = 0; i < count; i++) {
 		deliver(sim->judged, frames[i]);
 		frames[i].rx = deliver(sim->actual, frames[i]);
@@ -158,17 +173,6 @@ static int line_get(struct line *port, struct error *error)
 	return line->sim->actual->levels[line->pin];
 }
 
-static void judge_light(struct chip *chip)
-{
-	if (!chip->awake)
-		chip_violation(chip, "backlight on while the chip was %s",
-			       chip->powered ? "asleep" : "unpowered");
-	else if (!chip->video)
-		chip_violation(chip, "backlight on without video");
-	else
-		chip->type->judge_light(chip);
-}
-
 static int backlight_set(struct backlight *backlight, double percent, struct error *error)
 {
 	struct sim *sim = container_of(backlight, struct sim, backlight);
@@ -179,7 +183,7 @@ static int backlight_set(struct backlight *backlight, double percent, struct err
 	sim->backlight_percent = percent;
 	chip->lit = sim->actual->lit = percent > 0;
 	if (chip->lit && !was_lit)
-		judge_light(chip);
+		chip_judge_light(chip);
 	if (was_lit && !chip->lit)
 		chip->darkened_us = sim->actual->darkened_us = chip->now_us;
 	return 0;
@@ -187,7 +191,17 @@ static int backlight_set(struct backlight *backlight, double percent, struct err
 
 static int backlight_is_lit(struct backlight *backlight, struct error *error)
 {
-	return sim_backlight_percent(container_of(backlight, struct sim, backlight)) > 0;
+	return container_of(backlight, struct sim, backlight)->backlight_percent > 0;
+}
+
+static int dac_set(struct dac *dac, double volts, struct error *error)
+{
+	struct sim *sim = container_of(dac, struct sim, dac);
+
+	catch_up(sim);
+	sim->actual->dac_volts = sim->judged->dac_volts = volts;
+	sim->type->vcom->judge_dac(sim->judged);
+	return 0;
 }
 
 static void set_video(struct chip *chip, bool on)
@@ -220,6 +234,7 @@ static void set_video_lost(struct sim *sim, bool lost)
 		return;
 	video->lost = lost;
 	set_video(sim->actual, sim->judged->video && !lost);
+	sim->judged->video_gap_us = sim->judged->now_us;
 	sim->judged->video_lost_us = lost && video->changed ? sim->judged->now_us : TIME_NEVER;
 	if (video->changed)
 		video->changed(video->data);
@@ -233,19 +248,32 @@ static const struct chip_type *find_type(const char *model)
 	return NULL;
 }
 
+/* Returns its index, or -1. A chip with only one layout has it under any name. */
+static int find_layout(const struct chip_type *type, const char *name)
+{
+	if (!name || !type->layouts[0])
+		return 0;
+	for (int i = 0; i < LAYOUTS_MAX && type->layouts[i]; i++)
+		if (strcmp(type->layouts[i], name) == 0)
+			return i;
+	return -1;
+}
+
 struct sim *sim_new(const char *model, struct clock *clock, const struct sim_options *options)
 {
 	const struct chip_type *type = find_type(model);
 	uint64_t frame_us = options ? options->frame_us : 0;
+	int layout = type ? find_layout(type, options ? options->frame : NULL) : -1;
 	struct sim *sim;
 
-	if (!type)
+	if (layout < 0)
 		return NULL;
 	sim = xcalloc(1, sizeof(*sim));
 	sim->clock = clock;
 	sim->type = type;
 	sim->actual = chip_new(type, frame_us, clock_now_us(clock));
 	sim->judged = chip_new(type, frame_us, clock_now_us(clock));
+	sim->actual->layout = sim->judged->layout = layout;
 	sim->judged->violations = &sim->violations;
 	sim->spi.transfer = spi_transfer;
 	for (size_t pin = 0; pin < LINES_MAX; pin++)
@@ -254,6 +282,7 @@ struct sim *sim_new(const char *model, struct clock *clock, const struct sim_opt
 	sim->backlight.set = backlight_set;
 	sim->backlight.is_lit = backlight_is_lit;
 	sim->backlight.dimmable = true;
+	sim->dac.set = dac_set;
 	sim->video.enable = video_enable;
 	sim_set_serial(sim, options ? options->serial : NULL);
 	return sim;
@@ -307,7 +336,7 @@ struct backlight *sim_backlight(struct sim *sim)
 
 struct dac *sim_dac(struct sim *sim)
 {
-	return NULL;
+	return sim->type->vcom && sim->type->vcom->judge_dac ? &sim->dac : NULL;
 }
 
 struct video *sim_video(struct sim *sim)
@@ -324,6 +353,11 @@ int sim_inject(struct sim *sim, const char *kind, unsigned int count, struct err
 		sim->transfers_to_fail = count;
 	} else if (strcmp(kind, "drop_write") == 0) {
 		sim->actual->writes_to_drop = count;
+	} else if (strcmp(kind, "parity_error") == 0) {
+		if (!sim->type->count_parity_errors)
+			return error_set(error, EINVAL, "the %s does not count parity errors",
+					 sim->type->model);
+		sim->type->count_parity_errors(sim->actual, count);
 	} else if (strcmp(kind, "video_loss") == 0) {
 		set_video_lost(sim, true);
 	} else if (strcmp(kind, "video_restore") == 0) {
@@ -335,7 +369,7 @@ int sim_inject(struct sim *sim, const char *kind, unsigned int count, struct err
 	} else {
 		return error_set(error, EINVAL,
 				 "unknown fault \"%s\"; allowed: esd, bus_error, drop_write, "
-				 "video_loss, video_restore, clear",
+				 "parity_error, video_loss, video_restore, clear",
 				 kind);
 	}
 	return 0;
@@ -355,8 +389,12 @@ bool sim_shows_picture(struct sim *sim)
 
 double sim_backlight_percent(struct sim *sim)
 {
+	double own_percent = 0;
+
 	catch_up(sim);
-	return sim->backlight_percent;
+	if (sim->type->own_light_percent)
+		own_percent = sim->type->own_light_percent(sim->actual);
+	return MAX(sim->backlight_percent, own_percent);
 }
 
 double sim_vcom_volts(struct sim *sim)
@@ -385,5 +423,5 @@ const char *sim_violation(struct sim *sim, size_t index)
 json_t *sim_describe(struct sim *sim)
 {
 	catch_up(sim);
-	return chip_describe(sim->actual, &sim->violations, sim->backlight_percent);
+	return chip_describe(sim->actual, &sim->violations, sim_backlight_percent(sim));
 }

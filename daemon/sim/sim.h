@@ -16,7 +16,7 @@ struct sim_options {
 	uint64_t frame_us; /* the video's frame period; 0 for the datasheet's typical one */
 };
 
-/* Starts unpowered with every line low. Returns NULL for an unknown model. */
+/* Starts unpowered with every line low. Returns NULL for an unknown model or layout. */
 struct sim *sim_new(const char *model, struct clock *clock, const struct sim_options *options);
 void sim_free(struct sim *sim);
 /* Another module of the same model takes this one's place, in the same state. */
@@ -39,6 +39,7 @@ struct video *sim_video(struct sim *sim);
  *   esd            the chip resets itself
  *   bus_error      the next `count` transfers fail, and none of their frames arrives
  *   drop_write     the chip misses the next `count` register writes, without a sign
+ *   parity_error   the chip counts `count` errors on its video link; refused if it has no counter
  *   video_loss     the video source stops
  *   video_restore  it runs again
  *   clear          ends bus_error, drop_write and video_loss

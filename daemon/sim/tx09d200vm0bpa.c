@@ -1,5 +1,5 @@
 /* The TX09D200VM0BPA's controller. Sections are the module datasheet's. */
-#include "sim/chip.h"
+#include "sim/nine-bit.h"
 
 enum {
 	PIN_VDD
@@ -11,9 +11,6 @@ enum {
 #define SLPIN_TO_OFF_US MS(200) /* 9.2 (3), and the power off sequence */
 #define BACKLIGHT_MARGIN_US SECONDS(1) /* 9.5, note 2 */
 
-#define WORD_CLOCKS 9
-#define READ_CLOCKS (WORD_CLOCKS + 1 + 8)
-#define WORD_RS 0x100
 #define ID1 0x00
 
 /* 9.2, command list. */
@@ -32,18 +29,9 @@ enum {
 	RDDID1 = 0xda,
 };
 
-/* What a parameter word would be, if one came next. */
-enum parameter {
-	PARAMETER_STRAY,
-	PARAMETER_REQUIRED,
-	PARAMETER_UNLISTED, /* the first of an unlisted command, which is kept as its value */
-	PARAMETER_IGNORED, /* a further one of those */
-};
-
 struct tx09d200vm0bpa {
 	struct chip chip;
-	uint8_t command;
-	enum parameter parameter;
+	struct nine_bit_port port;
 	unsigned int configured; /* a bit for each row of reset_values that has been written */
 	bool display_on;
 	bool invert;
@@ -62,7 +50,7 @@ static void reset(struct chip *chip)
 {
 	struct tx09d200vm0bpa *state = state_of(chip);
 
-	state->parameter = PARAMETER_STRAY;
+	state->port = (struct nine_bit_port){ 0 };
 	state->configured = 0;
 	state->display_on = false;
 	state->invert = false;
@@ -111,7 +99,7 @@ static void display_on(struct chip *chip)
 	state_of(chip)->display_on = true;
 }
 
-static void run_command(struct chip *chip, uint8_t command)
+static enum parameter run_command(struct chip *chip, uint8_t command)
 {
 	struct tx09d200vm0bpa *state = state_of(chip);
 
@@ -142,64 +130,46 @@ static void run_command(struct chip *chip, uint8_t command)
 	case GAMSET:
 	case MADCTL:
 	case COLMOD:
-		state->parameter = PARAMETER_REQUIRED;
-		break;
+		return PARAMETER_REQUIRED;
 	default:
-		state->parameter = PARAMETER_UNLISTED;
+		return PARAMETER_UNLISTED;
 	}
+	return PARAMETER_STRAY;
 }
 
-static void take_command(struct chip *chip, uint8_t command)
+static void write_register(struct chip *chip, uint8_t command, uint8_t value)
 {
-	struct tx09d200vm0bpa *state = state_of(chip);
-
-	if (state->parameter == PARAMETER_REQUIRED && !chip->interrupted)
-		chip_violation(chip, "command %02Xh came before the parameter of %02Xh", command,
-			       state->command);
-	state->command = command;
-	state->parameter = PARAMETER_STRAY;
-	run_command(chip, command);
-}
-
-static void take_parameter(struct chip *chip, uint8_t value)
-{
-	struct tx09d200vm0bpa *state = state_of(chip);
-
-	if (state->parameter == PARAMETER_STRAY)
-		chip_violation(chip, "parameter %02Xh with no command waiting for one", value);
-	if (state->parameter == PARAMETER_STRAY || state->parameter == PARAMETER_IGNORED)
-		return;
-	chip_write(chip, state->command, value);
+	chip_write(chip, command, value);
 	for (size_t i = 0; i < ARRAY_SIZE(reset_values); i++)
-		if (reset_values[i].address == state->command)
-			state->configured |= 1U << i;
-	state->parameter =
-		state->parameter == PARAMETER_REQUIRED ? PARAMETER_STRAY : PARAMETER_IGNORED;
+		if (reset_values[i].address == command)
+			state_of(chip)->configured |= 1U << i;
+}
+
+static bool is_read(uint8_t command)
+{
+	return command == RDDID1;
 }
 
 /* 9.2: chip select rises after each word, except that a read goes on with a dummy clock. */
+static const struct nine_bit_commands commands = {
+	.read_dummy_bits = 1,
+	.is_read = is_read,
+	.run = run_command,
+	.write = write_register,
+};
+
 static uint16_t exchange(struct chip *chip, const struct frame *frame)
 {
-	unsigned int clocks = frame->tx == RDDID1 ? READ_CLOCKS : WORD_CLOCKS;
-
 	chip_require_us(chip, "a frame", VDD_TO_SIGNALS_US, "VDD rose", chip->powered_us);
 	chip_require_us(chip, "a frame", SLPOUT_TO_COMMAND_US, "SLPOUT", state_of(chip)->slpout_us);
-	if (frame->tx_bits != WORD_CLOCKS)
-		chip_violation(chip, "word %Xh has %u bits; needs 9", frame->tx, frame->tx_bits);
-	else if (frame_clocks(frame) != clocks)
-		chip_violation(chip, "frame %Xh has %u clocks; needs %u", frame->tx,
-			       frame_clocks(frame), clocks);
-	else if (frame->tx & WORD_RS)
-		take_parameter(chip, frame->tx & 0xff);
-	else
-		take_command(chip, frame->tx);
+	nine_bit_take(chip, &state_of(chip)->port, &commands, frame);
 	/* Nothing else can be read, and it looks just like an idle SDO. */
 	return ID1;
 }
 
-static bool is_sleep_command(const struct frame *frame)
+static bool is_sleep_command(const struct chip *chip, const struct frame *frame)
 {
-	return frame->tx_bits == WORD_CLOCKS && frame->tx == SLPIN;
+	return nine_bit_is_command(frame, SLPIN);
 }
 
 static void judge_video(struct chip *chip)
@@ -252,8 +222,8 @@ const struct chip_type tx09d200vm0bpa_chip = {
 	.reset = reset,
 	.pin_changed = pin_changed,
 	.exchange = exchange,
-	.is_sleep_command = is_sleep_command,
 	.judge_video = judge_video,
 	.judge_light = judge_light,
 	.draw = draw,
+	.is_sleep_command = is_sleep_command,
 };

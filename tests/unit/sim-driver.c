@@ -48,6 +48,11 @@ void set_light(double percent)
 	ck_assert_int_eq(backlight->is_lit(backlight, &error), percent > 0);
 }
 
+void set_dac(double volts)
+{
+	ck_assert_int_eq(sim_dac(sim)->set(sim_dac(sim), volts, &error), 0);
+}
+
 void inject(const char *kind, unsigned int count)
 {
 	ck_assert_int_eq(sim_inject(sim, kind, count, &error), 0);

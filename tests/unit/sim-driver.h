@@ -14,6 +14,7 @@ void wait_us(uint64_t delay_us);
 void set_pin(const char *pin, bool level);
 void set_video(bool on);
 void set_light(double percent);
+void set_dac(double volts);
 void inject(const char *kind, unsigned int count);
 int transfer(struct frame *frames, size_t count);
 /* Sends one frame, which must arrive, and returns what was read. */

@@ -94,6 +94,8 @@ START_TEST(unknown_names_are_refused)
 	ck_assert_ptr_null(sim_dac(sim));
 	ck_assert_int_eq(sim_inject(sim, "flood", 1, &error), -EINVAL);
 	assert_contains(error.text, "allowed: esd");
+	ck_assert_int_eq(sim_inject(sim, "parity_error", 1, &error), -EINVAL);
+	assert_contains(error.text, "does not count parity errors");
 	drive_start("pd999", NULL);
 	ck_assert_ptr_null(sim);
 }
