@@ -9,6 +9,8 @@ libdaemon_la_SOURCES = \
 	daemon/api/address.c \
 	daemon/api/address.h \
 	daemon/api/calibration.c \
+	daemon/api/diagnostics.c \
+	daemon/api/gamma.c \
 	daemon/api/handlers.h \
 	daemon/api/health.c \
 	daemon/api/models.c \
@@ -25,6 +27,7 @@ libdaemon_la_SOURCES = \
 	daemon/api/settings.c \
 	daemon/api/sim.c \
 	daemon/api/table.c \
+	daemon/api/timing.c \
 	daemon/api/trace.c \
 	daemon/base/clock.c \
 	daemon/base/clock.h \
@@ -63,6 +66,7 @@ libdaemon_la_SOURCES = \
 	daemon/hw/spidev.c \
 	daemon/hw/wiring.c \
 	daemon/hw/wiring.h \
+	daemon/manager/hours.c \
 	daemon/manager/manager.c \
 	daemon/manager/manager.h \
 	daemon/manager/module.c \
@@ -73,16 +77,22 @@ libdaemon_la_SOURCES = \
 	daemon/manager/simulated.h \
 	daemon/manager/slot.c \
 	daemon/manager/slot.h \
+	daemon/model/a030dw01.c \
+	daemon/model/acx567akm.c \
 	daemon/model/field.c \
 	daemon/model/field.h \
 	daemon/model/model.c \
 	daemon/model/model.h \
 	daemon/model/pd035qx2.c \
+	daemon/model/pd050qx1.c \
 	daemon/model/registers.c \
 	daemon/model/registers.h \
 	daemon/model/settings.c \
 	daemon/model/settings.h \
 	daemon/model/table.h \
+	daemon/model/timing-check.c \
+	daemon/model/timing.c \
+	daemon/model/timing.h \
 	daemon/model/tx09d200vm0bpa.c \
 	daemon/panel/backlight.c \
 	daemon/panel/internal.h \
@@ -96,9 +106,14 @@ libdaemon_la_SOURCES = \
 	daemon/panel/vcd.c \
 	daemon/panel/vcd.h \
 	daemon/panel/wire.c \
+	daemon/sim/a030dw01.c \
+	daemon/sim/acx567akm.c \
 	daemon/sim/chip.c \
 	daemon/sim/chip.h \
+	daemon/sim/nine-bit.c \
+	daemon/sim/nine-bit.h \
 	daemon/sim/pd035qx2.c \
+	daemon/sim/pd050qx1.c \
 	daemon/sim/sim.c \
 	daemon/sim/sim.h \
 	daemon/sim/tx09d200vm0bpa.c \

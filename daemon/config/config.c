@@ -94,6 +94,7 @@ static int add_simulated(struct config *config, const struct model *model, struc
 
 		slot_config_set_model(slot, model);
 		slot->serial = xstrdup(SIMULATED_SERIAL);
+		slot->panel.own_backlight = model->backlight.enable != NULL;
 	}
 	return r;
 }

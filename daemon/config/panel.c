@@ -112,6 +112,20 @@ static int parse_trial(void *context, const char *value, struct error *error)
 	return value_to_time(value, 0.1, 3600, SECONDS(1), &slot_of(context)->trial_us, error);
 }
 
+static int parse_frame(void *context, const char *value, struct error *error)
+{
+	struct panel_options *panel = &slot_of(context)->panel;
+
+	error_format(error, "\"%.80s\" is unknown on a %s; allowed:", value, panel->model->name);
+	FOR_EACH(format, panel->model->formats) {
+		panel->format = format;
+		if (strcasecmp(format->name, value) == 0)
+			return 0;
+		error_list(error, format->name);
+	}
+	return error_code(error, EINVAL);
+}
+
 static int parse_readback(void *context, const char *value, struct error *error)
 {
 	struct panel_options *panel = &slot_of(context)->panel;
@@ -190,14 +204,17 @@ static int parse_line(void *data, const char *value, struct error *error)
 static int parse_backlight(void *data, const char *value, struct error *error)
 {
 	struct context *context = data;
+	struct panel_options *panel = &context->slot->panel;
 	const char *line = text_after(value, "gpio:");
 
 	context->wire = WIRE_BACKLIGHT;
 	if (line)
 		return parse_line(context, line, error);
-	if (strcasecmp(value, "none") == 0)
+	panel->own_backlight = panel->model->backlight.enable && strcasecmp(value, "panel") == 0;
+	if (panel->own_backlight || strcasecmp(value, "none") == 0)
 		return 0;
-	return error_set(error, EINVAL, "\"%.80s\" is refused; allowed: gpio:LINE, none", value);
+	return error_set(error, EINVAL, "\"%.80s\" is refused; allowed: gpio:LINE, %snone", value,
+			 panel->model->backlight.enable ? "panel, " : "");
 }
 
 /* In the order in which they are read. */
@@ -210,6 +227,7 @@ static const struct key keys[] = {
 	{ "refresh_interval_s", parse_refresh },
 	{ "trial_timeout_s", parse_trial },
 	{ "rail_rise_ms", parse_rail_rise },
+	{ "frame", parse_frame },
 	{ "readback", parse_readback },
 	{ "spi", parse_spi },
 	{ "spi_mode", parse_spi_mode },

@@ -4,9 +4,8 @@
 #include <string.h>
 
 const struct model *const models[] = {
-	&model_pd035qx2,
-	&model_tx09d200vm0bpa,
-	NULL,
+	&model_pd035qx2,  &model_pd050qx1,	 &model_a030dw01,
+	&model_acx567akm, &model_tx09d200vm0bpa, NULL,
 };
 
 const struct model *model_find(const char *name, struct error *error)
@@ -50,6 +49,11 @@ const struct field *model_find_field(const struct model *model, const char *name
 	return NULL;
 }
 
+double model_value(const struct model *model, const struct regs *regs, const char *name)
+{
+	return field_value(model_field(model, name), regs);
+}
+
 uint16_t model_mask(const struct model *model, unsigned int address, unsigned int groups)
 {
 	uint16_t mask = 0;
@@ -58,6 +62,14 @@ uint16_t model_mask(const struct model *model, unsigned int address, unsigned in
 		if (field->group & groups)
 			mask |= field_mask(field, address);
 	return mask;
+}
+
+bool model_needs_dac(const struct model *model)
+{
+	FOR_EACH(reg, model->regs)
+		if (reg->kind == REG_DAC)
+			return true;
+	return false;
 }
 
 void model_initial_regs(const struct model *model, struct regs *regs)

@@ -72,6 +72,7 @@ struct timing {
 	unsigned int bus_bits; /* 8 for the formats that take several clocks per pixel */
 	bool interlaced;
 	bool embedded_sync;
+	const char *note; /* what is assumed */
 };
 
 /* A run of codes with evenly spaced values, or with one label. Codes in no span are reserved. */
@@ -123,6 +124,7 @@ struct field {
 /* The events that waits are counted from. */
 enum mark {
 	MARK_PREVIOUS, /* the step before */
+	MARK_SENT, /* the last registers went out, which is before they latch */
 	MARK_POWER_OFF,
 	MARK_RESET,
 	MARK_VIDEO, /* the signal began */
@@ -160,13 +162,6 @@ struct step {
 struct pin {
 	const char *name;
 	bool rail;
-};
-
-/* What the chip can tell about itself, under a name for people. */
-struct diagnostic {
-	const char *name;
-	uint16_t address;
-	uint8_t high, low;
 };
 
 struct builtin_preset {
@@ -214,13 +209,12 @@ struct model {
 
 	/* The video signal, where no field decides it. */
 	bool samples_on_falling_edge;
+	bool lacks_de;
 	/* Moves the picture's start to where the registers put it. */
 	void (*place_picture)(const struct regs *regs, struct timing *timing);
 	/* The volts of each grey level. */
 	void (*gamma)(const struct regs *regs, bool negative, double volts[GAMMA_LEVELS]);
-	/* Whether the drive polarity alternates by frame rather than by line. */
-	bool (*inverts_by_frame)(const struct regs *regs);
-	const struct diagnostic *diagnostics;
+	const struct bits *diagnostics; /* what the chip can tell, under names for people */
 	const struct builtin_preset *presets;
 };
 
@@ -233,8 +227,12 @@ const struct reg *model_reg_at(const struct model *model, unsigned int address);
 /* By its name, or the datasheet's name for a part of it, which is then stored in *part. */
 const struct field *model_find_field(const struct model *model, const char *name,
 				     const struct bits **part);
+/* The value in units of a field that the model has. */
+double model_value(const struct model *model, const struct regs *regs, const char *name);
 /* The bits at that address which belong to fields of those groups. */
 uint16_t model_mask(const struct model *model, unsigned int address, unsigned int groups);
+/* Whether VCOM is a pin. */
+bool model_needs_dac(const struct model *model);
 void model_initial_regs(const struct model *model, struct regs *regs);
 /* Copies the fields of those groups. */
 void model_copy_fields(const struct model *model, unsigned int groups, struct regs *to,

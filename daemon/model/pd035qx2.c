@@ -41,7 +41,7 @@ static size_t encode_read(unsigned int address, struct frame *frames)
 
 static double value_of(const struct regs *regs, const char *name)
 {
-	return field_value(model_field(&model_pd035qx2, name), regs);
+	return model_value(&model_pd035qx2, regs, name);
 }
 
 static bool uses_otp(const struct regs *regs)
@@ -84,6 +84,79 @@ static struct range amplitude_limit(const struct regs *regs)
 	return (struct range){ 2 * (vcomh - 2.6), 2 * (vcomh - 0.6) };
 }
 
+/* Table 13.14 counts HBP in pixels, of one, three or four clocks. */
+static void place_picture(const struct regs *regs, struct timing *timing)
+{
+	double clocks = timing->interlaced ? 4 : timing->hactive / 320.0;
+
+	timing->hstart.typ =
+		value_of(regs, "HBP") * clocks + (clocks > 1 ? value_of(regs, "STH") : 0);
+	timing->vstart.typ = value_of(regs, "VBP");
+	if (regs->value[HOST_STANDARD])
+		timing->vactive = regs->value[0x04] & 0x400 ? 288 : 280;
+}
+
+static double gamma_value(const struct regs *regs, bool negative, const char *name)
+{
+	char symbol[8];
+
+	snprintf(symbol, sizeof(symbol), "%.2s%c%s", name, negative ? 'N' : 'P', name + 3);
+	return value_of(regs, symbol);
+}
+
+/* Tables 14.6 and 14.7, with EXVR at ground: VIN0 to VIN7, from the top of the ladder down. */
+static void gamma_references(const struct regs *regs, bool negative, double volts[8])
+{
+	double top = gamma_value(regs, negative, "VRx0");
+	double high = gamma_value(regs, negative, "PRx0"),
+	       low = gamma_value(regs, negative, "PRx1");
+	double sum = 128 + high + low + top + gamma_value(regs, negative, "VRx1");
+	const double above[8] = {
+		0,
+		5 + 4 * gamma_value(regs, negative, "PKx0"),
+		33 + high + gamma_value(regs, negative, "PKx1"),
+		45 + high + gamma_value(regs, negative, "PKx2"),
+		68 + high + gamma_value(regs, negative, "PKx3"),
+		80 + high + gamma_value(regs, negative, "PKx4"),
+		87 + high + low + 4 * gamma_value(regs, negative, "PKx5"),
+		120 + high + low,
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(above); i++)
+		volts[i] = times_vlcd63(regs, 1 - (top + above[i]) / sum);
+}
+
+/* Table 14.5. Its negative column has the same divider, with the references in reverse. */
+static void gamma_ladder(const struct regs *regs, bool negative, double volts[GAMMA_LEVELS])
+{
+	/* clang-format off */
+	static const uint8_t reference_levels[] = { 0, 1, 8, 20, 43, 55, 62, 63 };
+	/* The numerators; at a reference's own level, the denominator of those after it. */
+	static const uint16_t taps[GAMMA_LEVELS - 1] = {
+		1,
+		2703, 2241, 1671, 1209, 849, 567, 294,
+		1767, 1533, 1356, 1188, 993, 843, 693, 543, 441, 336, 213, 81,
+		1965, 1887, 1779, 1653, 1536, 1437, 1362, 1278, 1191, 1098, 1008, 927,
+		      843, 750, 678, 612, 528, 450, 375, 303, 222, 147, 87,
+		1014, 936, 867, 792, 723, 648, 561, 465, 387, 291, 201, 111,
+		1317, 1218, 1092, 936, 774, 579, 324,
+		1,
+	};
+	/* clang-format on */
+	double references[8];
+
+	gamma_references(regs, negative, references);
+	for (size_t i = 0; i < 7; i++) {
+		double from = references[negative ? 7 - i : i],
+		       to = references[negative ? 6 - i : i + 1];
+		size_t first = reference_levels[i];
+
+		for (size_t level = first; level < reference_levels[i + 1]; level++)
+			volts[level] = to + (from - to) * taps[level] / taps[first];
+		volts[reference_levels[i + 1]] = to;
+	}
+}
+
 /* clang-format off */
 
 /* Table 11.3, with the reference code of section 11 in R03h, R0Eh and R1Eh. */
@@ -118,21 +191,23 @@ static const struct reg regs[] = {
 };
 
 /*
- * Table 10.2, with the porch limits of tables 13.14 and 13.15. It gives no HSYNC width: 30 pixels
- * is our choice. The picture's start and the PAL line count come from the registers.
+ * Table 10.2, with the porch limits of tables 13.14 and 13.15. The picture's start and the PAL line
+ * count come from the registers.
  */
 #define RGB(clocks, bits, lines) (&(const struct timing){ \
 	.clock_hz = { 0, 6.5e6 * (clocks), 10e6 * (clocks) }, .bus_bits = (bits), \
 	.hactive = 320 * (clocks), .htotal = { 0, 408 * (clocks), 450 * (clocks) }, \
 	.hsync = { 0, 30 * (clocks), 0 }, .hstart = { 9 * (clocks), 0, 127 * (clocks) }, \
 	.vactive = 240, .vtotal = { 0, lines, 350 }, .vsync = { 0, 4, 0 }, .vstart = { 2, 0, 127 }, \
-	.line_hz = { 0, 0, 22350 }, .frame_hz = { 0, 0, 90 } })
+	.line_hz = { 0, 0, 22350 }, .frame_hz = { 0, 0, 90 }, \
+	.note = "The datasheet gives no HSYNC width; 30 pixels is assumed." })
 
-/* Table 13.6 gives clock and active area. The rest is in figures only, and is BT.601's here. */
+/* Table 13.6. */
 #define YUV(hz, active, total, lines, embedded) (&(const struct timing){ \
 	.clock_hz = { 0, hz, 30e6 }, .bus_bits = 8, .interlaced = true, .embedded_sync = (embedded), \
 	.hactive = (active), .htotal = { 0, total, 0 }, .hsync = { 0, 120, 0 }, .hstart = { 36, 0, 508 }, \
-	.vactive = 240, .vtotal = { 0, lines, 350 }, .vsync = { 0, 3, 0 }, .vstart = { 2, 0, 127 } })
+	.vactive = 240, .vtotal = { 0, lines, 350 }, .vsync = { 0, 3, 0 }, .vstart = { 2, 0, 127 }, \
+	.note = "The datasheet's tables give no totals or sync widths; the usual ones are assumed." })
 #define YUV640(lines, embedded)	YUV(24.54e6, 1280, 1560, lines, embedded)
 #define YUV720_NTSC(embedded)	YUV(27e6, 1440, 1716, 262.5, embedded)
 #define YUV720_PAL(embedded)	YUV(27e6, 1440, 1728, 312.5, embedded)
@@ -334,4 +409,8 @@ const struct model model_pd035qx2 = {
 		SET_LINE(PIN_VDDA, 0),
 		SET_LINE(PIN_VDD, 0)),
 	.refresh = SEQUENCE(REWRITE),
+
+	.place_picture = place_picture,
+	.gamma = gamma_ladder,
+	.diagnostics = TABLE(bits, { "scan_line", STATUS, 15, 8 }),
 };

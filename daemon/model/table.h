@@ -12,7 +12,9 @@
 #define RANGE(from, to, start, each) \
 	{ .first = (from), .count = (to) - (from) + 1, .value = (start), .step = (each) }
 #define CODE(code, number)	RANGE(code, code, number, 0)
-#define NAMED(code, ...)	{ .first = (code), .count = 1, .label = __VA_ARGS__ }
+#define NAMED_RANGE(from, to, ...) \
+	{ .first = (from), .count = (to) - (from) + 1, .label = __VA_ARGS__ }
+#define NAMED(code, ...)	NAMED_RANGE(code, code, __VA_ARGS__)
 #define FOLLOWS(...)		.follows = TABLE(assignment, __VA_ARGS__)
 
 #define FLAG			.type = FIELD_BOOL, .spans = TABLE(span, RANGE(0, 1, 0, 1))
@@ -45,4 +47,7 @@ size_t dcs_encode_write(const struct frame_format *format, unsigned int address,
 			struct frame *frames);
 
 extern const struct model model_pd035qx2;
+extern const struct model model_pd050qx1;
+extern const struct model model_a030dw01;
+extern const struct model model_acx567akm;
 extern const struct model model_tx09d200vm0bpa;

@@ -121,5 +121,5 @@ const struct model model_tx09d200vm0bpa = {
 
 	.backlight = { .inverted = true, .pwm_hz = { 1000, 10000 } },	/* section 5.2 */
 	.samples_on_falling_edge = true,				/* section 9.3, note 1 */
-	.diagnostics = TABLE(diagnostic, { "id1", 0xda, 7, 0 }),
+	.diagnostics = TABLE(bits, { "id1", 0xda, 7, 0 }),
 };

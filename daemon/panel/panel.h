@@ -97,7 +97,7 @@ struct panel {
 		struct address_list queue, batch;
 		struct panel_op *queue_ops, *batch_ops;
 		unsigned int attempts;
-		uint64_t sent_us, settled_us;
+		uint64_t settled_us;
 	} sync;
 };
 

@@ -73,10 +73,10 @@ static void send_batch(struct panel *panel)
 		else if (!panel_is_descending(panel))
 			break;
 	}
-	panel->sync.sent_us = panel_now_us(panel);
+	panel->marks[MARK_SENT] = panel_now_us(panel);
 	if (panel->model->latches_on_vsync)
 		panel->sync.settled_us =
-			panel->sync.sent_us + MAX(frame_us, panel_frame_us(panel)) + 1;
+			panel->marks[MARK_SENT] + MAX(frame_us, panel_frame_us(panel)) + 1;
 }
 
 /* Only documented bits are compared: a chip need not keep the others. */
@@ -99,7 +99,8 @@ static bool differs(struct panel *panel, unsigned int address, struct error *fin
 static void verify_batch(struct panel *panel)
 {
 	struct address_list *batch = &panel->sync.batch;
-	bool latched = panel_can_latch(panel) && panel->marks[MARK_VIDEO] <= panel->sync.sent_us;
+	bool latched =
+		panel_can_latch(panel) && panel->marks[MARK_VIDEO] <= panel->marks[MARK_SENT];
 	bool checkable = !panel->restarting && (latched || !panel->model->latches_on_vsync);
 	struct error finding;
 	size_t wrong = 0;

@@ -2,6 +2,12 @@
 #include "model/settings.h"
 #include "rig.h"
 
+static const char *visible_change(const struct model *model)
+{
+	return model_field(model, "flip_x") ? "{'flip_x': true, 'flip_y': true}"
+					    : "{'invert': true}";
+}
+
 START_TEST(walks_between_any_two_states)
 {
 	struct rig *rig = rig_new(models[_i]->name, "");
@@ -69,7 +75,7 @@ START_TEST(comes_back_after_interference)
 	struct rig *rig = rig_new(models[_i]->name, "");
 	_json_ json_t *before = NULL, *hit = NULL, *after = NULL;
 
-	rig_set(rig, "{'flip_x': true, 'flip_y': true}");
+	rig_set(rig, visible_change(models[_i]));
 	rig_power(rig, POWER_ON);
 	before = sim_describe(rig->sim);
 	rig_inject(rig, "esd", 1);
@@ -90,8 +96,7 @@ START_TEST(a_bus_error_ends_in_fault_and_is_retried)
 
 	rig_power(rig, POWER_ON);
 	rig_inject(rig, "bus_error", 1);
-	ck_assert_int_eq(rig_try_set(rig, "{'flip_x': true, 'flip_y': true}", false, &outcome),
-			 EIO);
+	ck_assert_int_eq(rig_try_set(rig, visible_change(models[_i]), false, &outcome), EIO);
 	for (int ms = 0; ms < 2000 && panel_state(rig->panel) != POWER_FAULT; ms++)
 		rig_advance(rig, MS(1));
 	ck_assert_int_eq(panel_state(rig->panel), POWER_FAULT);
@@ -162,6 +167,51 @@ START_TEST(rails_get_their_rise_time)
 }
 END_TEST
 
+START_TEST(a_fade_moves_evenly_and_gives_way_to_power_off)
+{
+	struct rig *rig = rig_new("pd035qx2", "");
+
+	rig_power(rig, POWER_ON);
+	rig_wire(rig);
+	slot_set_backlight(rig->slot, 50, MS(100), NULL);
+	rig_advance(rig, SECONDS(1));
+	ck_assert_str_eq(rig_wire(rig), "light=90 light=80 light=70 light=60 light=50");
+
+	slot_set_backlight(rig->slot, 100, MS(100), NULL);
+	rig_advance(rig, MS(30));
+	rig_power(rig, POWER_BLANK);
+	rig_advance(rig, SECONDS(1));
+	rig_power(rig, POWER_ON);
+	ck_assert_str_eq(rig_wire(rig), "light=60 light=0 light=100");
+	rig_free(rig);
+}
+END_TEST
+
+START_TEST(follows_the_video_signal)
+{
+	struct rig *rig = rig_new(models[_i]->name, "");
+	struct outcome outcome;
+
+	rig_power(rig, POWER_ON);
+	rig_inject(rig, "video_loss", 1);
+	rig_advance(rig, SECONDS(1));
+	ck_assert_int_eq(panel_state(rig->panel), POWER_STANDBY);
+	assert_contains(rig->panel->error.text, "no video signal");
+
+	panel_set_power(rig->panel, POWER_ON, outcome_op(&outcome));
+	rig_advance(rig, SECONDS(4));
+	ck_assert(!outcome.done);
+	ck_assert_int_eq(rig_await(rig, &outcome), ENOLINK);
+
+	rig_inject(rig, "video_restore", 1);
+	rig_advance(rig, SECONDS(2));
+	ck_assert_int_eq(panel_state(rig->panel), POWER_ON);
+	ck_assert(sim_shows_picture(rig->sim));
+	ck_assert_int_eq(rig->panel->error.code, 0);
+	rig_free(rig);
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
 	int count = (int)model_count();
@@ -171,6 +221,8 @@ void add_tests(TCase *tests)
 	tcase_add_loop_test(tests, stops_in_order_at_any_moment, 0, count);
 	tcase_add_loop_test(tests, comes_back_after_interference, 0, count);
 	tcase_add_loop_test(tests, a_bus_error_ends_in_fault_and_is_retried, 0, count);
+	tcase_add_loop_test(tests, follows_the_video_signal, 0, count);
+	tcase_add_test(tests, a_fade_moves_evenly_and_gives_way_to_power_off);
 	tcase_add_test(tests, retries_back_off_up_to_a_minute);
 	tcase_add_test(tests, a_write_while_off_is_on_the_chip_before_the_light);
 	tcase_add_test(tests, a_write_during_the_wake_is_on_the_chip_before_the_light);

@@ -10,6 +10,14 @@ static const struct {
 } setups[] = {
 	{ "pd035qx2", "" },
 	{ "pd035qx2", "readback = yes" },
+	{ "pd050qx1", "" },
+	{ "pd050qx1", "frame = 16-gap\nframe_rate_hz = 50" },
+	{ "a030dw01", "" },
+	{ "a030dw01", "backlight = panel" },
+	{ "a030dw01", "backlight = panel\nreadback = no" },
+	{ "acx567akm", "" },
+	{ "acx567akm", "backlight = panel" },
+	{ "acx567akm", "backlight = panel\nreadback = no" },
 	{ "tx09d200vm0bpa", "" },
 };
 
@@ -70,8 +78,14 @@ static void act(struct rig *rig, uint64_t *seed)
 	else if (dice < 85)
 		slot_set_backlight(rig->slot, random_below(seed, 101),
 				   MS(random_below(seed, 2) * 200), new_op());
-	else if (dice < 89)
+	else if (dice < 87)
 		read_something(rig);
+	else if (dice < 89)
+		rig_inject(rig, "video_restore", 1);
+	else if (dice < 90)
+		rig_inject(rig, "video_loss", 1);
+	else if (dice < 91 && panel_can_verify(rig->panel))
+		rig_inject(rig, "drop_write", 1 + random_below(seed, 4));
 	else if (dice < 95)
 		rig_inject(rig, "bus_error", 1 + random_below(seed, 8));
 	else if (dice < 98)
