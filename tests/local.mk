@@ -1,10 +1,16 @@
 unit_tests = \
+	tests/unit/test-a030dw01 \
+	tests/unit/test-acx567akm \
 	tests/unit/test-calibration \
 	tests/unit/test-fields \
 	tests/unit/test-pd035qx2 \
+	tests/unit/test-pd050qx1 \
 	tests/unit/test-power \
 	tests/unit/test-random \
+	tests/unit/test-sim-a030dw01 \
+	tests/unit/test-sim-acx567akm \
 	tests/unit/test-sim-pd035qx2 \
+	tests/unit/test-sim-pd050qx1 \
 	tests/unit/test-sim-tx09d200vm0bpa \
 	tests/unit/test-tx09d200vm0bpa
 

@@ -9,6 +9,12 @@ typedef int route_handler(struct request *request);
 route_handler api_get_health;
 /* models.c */
 route_handler api_list_models, api_get_model;
+/* timing.c */
+route_handler api_get_timing, api_check_timing;
+/* gamma.c */
+route_handler api_get_gamma;
+/* diagnostics.c */
+route_handler api_get_diagnostics;
 /* panels.c */
 route_handler api_list_panels, api_get_panel, api_put_power, api_put_backlight, api_put_module;
 /* registers.c */

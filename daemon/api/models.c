@@ -77,11 +77,11 @@ static json_t *summary(const struct model *model)
 {
 	unsigned int life = model->backlight_life_hours;
 
-	return json_pack("{s:s, s:s, s:i, s:i, s:o, s:b, s:o?}", "name", model->name, "title",
+	return json_pack("{s:s, s:s, s:i, s:i, s:o, s:b, s:b, s:o?}", "name", model->name, "title",
 			 model->title, "width", model->width, "height", model->height, "inputs",
 			 choices_to_json(model_field(model, "input")), "adjustable_vcom",
-			 model_field(model, "vcom") != NULL, "backlight_life_hours",
-			 life ? json_integer(life) : NULL);
+			 model_field(model, "vcom") != NULL, "gamma", model->gamma != NULL,
+			 "backlight_life_hours", life ? json_integer(life) : NULL);
 }
 
 int api_list_models(struct request *request)

@@ -7,10 +7,11 @@ json_t *api_panel_status(const struct slot *slot)
 {
 	const struct panel *panel = slot->panel;
 	const struct field *vcom = model_field(slot->model, "vcom");
+	unsigned int life = slot->model->backlight_life_hours;
 
 	/* clang-format off */
 	return json_pack(
-		"{s:s, s:s, s:b, s:{s:s, s:s}, s:{s:o, s:b, s:b}, s:{s:s?}, s:{s:s, s:o?}, s:s?,"
+		"{s:s, s:s, s:b, s:{s:s, s:s}, s:{s:o, s:b, s:b}, s:{s:s?, s:o, s:o?}, s:{s:s, s:o?}, s:s?,"
 		" s:{s:b, s:i, s:s?}}",
 		"name", slot->name,
 		"model", slot->model->name,
@@ -24,6 +25,8 @@ json_t *api_panel_status(const struct slot *slot)
 			"dimmable", panel_can_dim(panel),
 		"module",
 			"serial", slot->serial,
+			"backlight_hours", json_rounded(slot_backlight_hours(slot), 3),
+			"backlight_life_hours", life ? json_integer(life) : NULL,
 		"calibration",
 			"state", calibration_state(&slot->calibration),
 			"vcom", slot->calibration.supported ? setting_to_json(vcom, &panel->regs) : NULL,

@@ -16,6 +16,7 @@ void slot_use_module(struct slot *slot, json_t *module, struct panel_op *op)
 {
 	const char *serial = json_text(module, "serial");
 
+	slot->hours.stored_s = json_number_value(json_object_get(module, "lit_seconds"));
 	free(slot->serial);
 	slot->serial = serial ? xstrdup(serial) : NULL;
 	if (slot->sim)
@@ -40,6 +41,7 @@ int slot_fit_module(struct slot *slot, const char *serial, struct slot_op *op, s
 	if (r < 0)
 		return r;
 	op->slot = slot;
+	slot_save_hours(slot);
 	store_submit(slot->store, store_fit_module,
 		     json_pack("{s:s, s:s, s:s, s:s?}", "panel", slot->name, "model",
 			       slot->model->name, "serial", serial, "configured_serial",

@@ -10,12 +10,14 @@ static void on_panel_changed(void *data)
 	struct slot *slot = data;
 
 	calibration_follow_power(&slot->calibration);
+	slot_follow_hours(slot);
 	slot->changed(slot, slot->data);
 }
 
 static bool can_adjust_vcom(const struct slot_config *config)
 {
-	return model_field(config->panel.model, "vcom") != NULL;
+	return model_field(config->panel.model, "vcom") &&
+	       (config->simulated || !model_needs_dac(config->panel.model));
 }
 
 struct slot *slot_new(const struct slot_config *config, struct clock *clock, struct store *store,
@@ -42,12 +44,14 @@ struct slot *slot_new(const struct slot_config *config, struct clock *clock, str
 	calibration_init(&slot->calibration, slot->panel, clock, can_adjust_vcom(config),
 			 config->trial_us);
 	slot_init_persistence(slot, clock);
+	slot_init_hours(slot, clock);
 	return slot;
 }
 
 void slot_free(struct slot *slot)
 {
 	timer_stop(&slot->save_timer);
+	timer_stop(&slot->hours.timer);
 	calibration_finish(&slot->calibration);
 	panel_free(slot->panel);
 	slot->board->free(slot->board);

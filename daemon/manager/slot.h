@@ -39,6 +39,11 @@ struct slot {
 	bool loaded, saving;
 	json_t *saved; /* the state as the store has it */
 	struct timer save_timer;
+	struct {
+		double stored_s;
+		uint64_t counted_us; /* how much of the panel's lit time that covers */
+		struct timer timer;
+	} hours;
 };
 
 /* A change that must be durable before it is made. It ends through op.done(). */
@@ -74,3 +79,10 @@ void slot_init_persistence(struct slot *slot, struct clock *clock);
 void slot_load(struct slot *slot);
 void slot_save_soon(struct slot *slot);
 void slot_save_now(struct slot *slot);
+
+/* hours.c: the backlight's age. */
+void slot_init_hours(struct slot *slot, struct clock *clock);
+double slot_backlight_hours(const struct slot *slot);
+/* To be called whenever the panel has changed. */
+void slot_follow_hours(struct slot *slot);
+void slot_save_hours(struct slot *slot);

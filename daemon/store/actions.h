@@ -6,12 +6,15 @@
 
 #include "store/store.h"
 
-/* {panel, model, configured_serial} -> {state: panel's row or absent, serial, record} */
+/* {panel, model, configured_serial} -> {state: panel's row or absent, serial, record, lit_seconds}
+ */
 store_action store_load_panel;
 /* {panel, model, codes, forced, backlight_percent, preset} */
 store_action store_save_panel;
-/* {panel, model, serial, configured_serial} -> {serial, record} */
+/* {panel, model, serial, configured_serial} -> {serial, record, lit_seconds} */
 store_action store_fit_module;
+/* {panel, model, serial, seconds} */
+store_action store_add_lit_time;
 
 /* {model} -> [{name, settings, backlight}, ...] */
 store_action store_list_presets;

@@ -2,17 +2,25 @@
 #include "store/actions.h"
 #include "store/database.h"
 
+#define MODULE_KEY ":model, coalesce(:serial, ''), iif(:serial IS NULL, :panel, '')"
+
 /* Adds what is known about the module with that serial, if there is one. */
 static int describe_module(struct database *database, json_t *args, json_t *serial, json_t *result,
 			   struct error *error)
 {
-	_json_ json_t *module =
-		json_pack("{s:O, s:O?}", "model", json_object_get(args, "model"), "serial", serial);
-	_json_ json_t *record = NULL;
-	int r = store_current_record(database, module, &record, error);
+	_json_ json_t *module = json_copy(args), *record = NULL, *age = NULL;
+	int r;
 
+	json_object_set(module, "serial", serial);
+	r = store_current_record(database, module, &record, error);
+	if (r == 0)
+		r = database_query_row(database,
+				       "SELECT lit_seconds FROM backlight"
+				       " WHERE (model, serial, panel) = (" MODULE_KEY ")",
+				       module, &age, error);
 	json_object_set(result, "serial", serial);
 	json_object_set(result, "record", record);
+	json_object_update(result, age);
 	return r;
 }
 
@@ -69,4 +77,13 @@ int store_fit_module(struct database *database, json_t *args, json_t **result, s
 		return r;
 	*result = json_object();
 	return describe_module(database, args, json_object_get(args, "serial"), *result, error);
+}
+
+int store_add_lit_time(struct database *database, json_t *args, json_t **result,
+		       struct error *error)
+{
+	return database_query(database,
+			      "INSERT INTO backlight VALUES (" MODULE_KEY ", :seconds)"
+			      " ON CONFLICT DO UPDATE SET lit_seconds = lit_seconds + :seconds",
+			      args, NULL, error);
 }

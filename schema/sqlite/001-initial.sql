@@ -18,6 +18,16 @@ CREATE TABLE fitted (
 	configured_serial TEXT
 ) STRICT;
 
+-- How long each module has been lit here. One whose serial is unknown goes by its panel instead;
+-- the other of the two is ''.
+CREATE TABLE backlight (
+	model TEXT NOT NULL,
+	serial TEXT NOT NULL,
+	panel TEXT NOT NULL,
+	lit_seconds INTEGER NOT NULL,
+	PRIMARY KEY (model, serial, panel)
+) STRICT;
+
 CREATE TABLE preset (
 	model TEXT NOT NULL,
 	name TEXT NOT NULL,

@@ -1,5 +1,7 @@
-/* Trials and records, on a PD035QX2: R1Eh is 00F7 by default, and 00F3 for 1.454 V. */
+/* Trials, records and backlight hours, on a PD035QX2: R1Eh is 00F7 by default, and 00F3 for 1.454
+ * V. */
 #include "rig.h"
+#include "store/actions.h"
 
 static struct rig *lit_rig(void)
 {
@@ -108,8 +110,52 @@ START_TEST(a_save_that_races_a_swap_stays_with_its_module)
 }
 END_TEST
 
+/* What the store holds, as a restart would find it. */
+static void on_loaded(void *data, json_t *result, const struct error *error)
+{
+	*(double *)data = json_number_value(json_object_get(result, "lit_seconds"));
+}
+
+static double stored_seconds(struct rig *rig, const char *serial)
+{
+	double seconds = -1;
+
+	store_submit(rig->store, store_load_panel,
+		     json_pack("{s:s, s:s, s:s}", "panel", "other", "model", "pd035qx2",
+			       "configured_serial", serial),
+		     on_loaded, &seconds);
+	store_drain(rig->store);
+	return seconds;
+}
+
+START_TEST(backlight_hours_belong_to_the_module_and_are_saved_seldom)
+{
+	struct rig *rig = lit_rig();
+
+	rig_advance(rig, SECONDS(3599));
+	ck_assert_double_eq(stored_seconds(rig, "A1"), 0);
+	rig_advance(rig, SECONDS(1801));
+	ck_assert_double_eq(stored_seconds(rig, "A1"), 3600);
+	rig_power(rig, POWER_BLANK);
+	rig_advance(rig, SECONDS(600));
+	ck_assert_double_eq_tol(slot_backlight_hours(rig->slot), 1.5, 1e-6);
+	rig_power(rig, POWER_OFF);
+	ck_assert_double_eq(stored_seconds(rig, "A1"), 5400);
+
+	rig_power(rig, POWER_ON);
+	rig_advance(rig, SECONDS(900));
+	fit(rig, "B2");
+	rig_advance(rig, SECONDS(360));
+	ck_assert_double_eq_tol(slot_backlight_hours(rig->slot), 0.1, 1e-3);
+	fit(rig, "A1");
+	ck_assert_double_eq_tol(slot_backlight_hours(rig->slot), 1.75, 1e-3);
+	rig_free(rig);
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
+	tcase_add_test(tests, backlight_hours_belong_to_the_module_and_are_saved_seldom);
 	tcase_add_test(tests, a_trial_reverts_five_minutes_after_its_last_change);
 	tcase_add_test(tests, a_trial_survives_standby_but_not_power_off);
 	tcase_add_test(tests, a_record_keeps_its_drive_and_follows_its_module);
