@@ -16,11 +16,14 @@ LT_INIT([disable-static])
 PKG_CHECK_MODULES([DAEMON], [
 	inih
 	jansson >= 2.14
+	libdrm >= 2.4.112
 	libgpiod >= 1.5
 	libmicrohttpd >= 0.9.75
 	libsystemd >= 247
 	sqlite3 >= 3.37
 ])
+
+AM_CONDITIONAL([LIBGPIOD2], [$PKG_CONFIG --atleast-version=2 libgpiod])
 
 PKG_CHECK_MODULES([CHECK], [check >= 0.15], [have_check=yes], [have_check=no])
 AM_CONDITIONAL([HAVE_CHECK], [test "$have_check" = yes])

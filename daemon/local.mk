@@ -26,6 +26,7 @@ libdaemon_la_SOURCES = \
 	daemon/api/server.h \
 	daemon/api/settings.c \
 	daemon/api/sim.c \
+	daemon/api/suspend.c \
 	daemon/api/table.c \
 	daemon/api/timing.c \
 	daemon/api/trace.c \
@@ -54,18 +55,30 @@ libdaemon_la_SOURCES = \
 	daemon/config/panel.c \
 	daemon/config/sections.c \
 	daemon/config/sections.h \
+	daemon/config/wiring.c \
+	daemon/hw/backlight-class.c \
+	daemon/hw/backlight-pwm.c \
 	daemon/hw/backlight-switch.c \
 	daemon/hw/backlight.h \
+	daemon/hw/bitbang.c \
 	daemon/hw/device.c \
 	daemon/hw/device.h \
 	daemon/hw/gpio-library.h \
 	daemon/hw/gpio.c \
 	daemon/hw/gpio.h \
+	daemon/hw/iio-dac.c \
+	daemon/hw/iio.h \
 	daemon/hw/ports.h \
 	daemon/hw/spi.h \
 	daemon/hw/spidev.c \
+	daemon/hw/sysfs.c \
+	daemon/hw/sysfs.h \
+	daemon/hw/video-drm.c \
+	daemon/hw/video-switch.c \
+	daemon/hw/video.h \
 	daemon/hw/wiring.c \
 	daemon/hw/wiring.h \
+	daemon/manager/handover.c \
 	daemon/manager/hours.c \
 	daemon/manager/manager.c \
 	daemon/manager/manager.h \
@@ -100,6 +113,7 @@ libdaemon_la_SOURCES = \
 	daemon/panel/panel.h \
 	daemon/panel/power.c \
 	daemon/panel/sequence.c \
+	daemon/panel/start.c \
 	daemon/panel/sync.c \
 	daemon/panel/trace.c \
 	daemon/panel/trace.h \
@@ -126,7 +140,11 @@ libdaemon_la_SOURCES = \
 	daemon/store/store.c \
 	daemon/store/store.h
 
+if LIBGPIOD2
+libdaemon_la_SOURCES += daemon/hw/gpio-libgpiod2.c
+else
 libdaemon_la_SOURCES += daemon/hw/gpio-libgpiod1.c
+endif
 
 sqlite_migrations = schema/sqlite/001-initial.sql
 EXTRA_DIST += $(sqlite_migrations)

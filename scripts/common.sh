@@ -5,7 +5,7 @@ jobs=$(nproc)
 
 # shellcheck disable=SC2034 # for the scripts that source this
 build_packages=(
-	autoconf automake curl gcc libc6-dev libgpiod-dev libinih-dev libjansson-dev
+	autoconf automake curl gcc libc6-dev libdrm-dev libgpiod-dev libinih-dev libjansson-dev
 	libmicrohttpd-dev libsqlite3-dev libsystemd-dev libtool make pkgconf
 )
 

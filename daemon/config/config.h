@@ -10,6 +10,7 @@
 struct config {
 	struct address listen[LISTENERS_MAX];
 	size_t listen_count;
+	bool default_listen; /* no one has asked for these */
 	char *state_dir;
 	struct slot_config slots[SLOTS_MAX];
 	size_t slot_count;
@@ -35,3 +36,10 @@ void slot_config_set_model(struct slot_config *slot, const struct model *model);
 /* Reads a [panel] section into the configuration's last slot. */
 int slot_config_read(struct config *config, struct section *section, struct error *error);
 void slot_config_finish(struct slot_config *slot);
+
+/* wiring.c: the rest of that section. */
+int wiring_read(struct config *config, struct section *section, struct error *error);
+/* Adds the keys to an error's list of what is allowed. */
+void wiring_list_keys(const struct model *model, struct error *error);
+/* Judges the keys together. */
+int wiring_check(struct slot_config *slot, const struct section *section, struct error *error);

@@ -1,13 +1,10 @@
-/* The [panel NAME] sections. */
+/* The [panel NAME] sections, and those of their keys that are not about wiring. */
 #include "base/text.h"
 #include "config/config.h"
 #include "model/settings.h"
 
 #include <math.h>
-#include <stdio.h>
 #include <string.h>
-
-#define SPI_HZ_DEFAULT 1000000
 
 void slot_config_init(struct slot_config *slot, const char *name)
 {
@@ -15,7 +12,8 @@ void slot_config_init(struct slot_config *slot, const char *name)
 		.panel = { .name = xstrdup(name),
 			   .check_us = SECONDS(5),
 			   .video_timeout_us = SECONDS(5) },
-		.wiring.spi = { .mode = 3, .hz = SPI_HZ_DEFAULT },
+		.wiring = { .spi = { .mode = 3, .hz = 1000000 }, .pwm_hz = 2000, .dac.gain = 1 },
+		.handover = true,
 		.start = POWER_ON,
 		.trial_us = SECONDS(300),
 	};
@@ -36,16 +34,9 @@ void slot_config_finish(struct slot_config *slot)
 	free(slot->serial);
 }
 
-/* What a key's parser works on. */
-struct context {
-	const struct config *config;
-	struct slot_config *slot;
-	size_t wire; /* for a line's key */
-};
-
 static struct slot_config *slot_of(void *context)
 {
-	return ((struct context *)context)->slot;
+	return context;
 }
 
 static int parse_model(void *context, const char *value, struct error *error)
@@ -137,84 +128,15 @@ static int parse_readback(void *context, const char *value, struct error *error)
 	return r;
 }
 
-static int parse_spi(void *data, const char *value, struct error *error)
+static int parse_video_timeout(void *context, const char *value, struct error *error)
 {
-	const struct context *context = data;
-
-	if (strcasecmp(value, "simulated") == 0) {
-		context->slot->simulated = true;
-		return 0;
-	}
-	if (*value != '/')
-		return error_set(
-			error, EINVAL,
-			"\"%.80s\" is refused; allowed: a device such as /dev/spidev0.0, simulated",
-			value);
-	for (const struct slot_config *other = context->config->slots; other < context->slot;
-	     other++)
-		if (other->wiring.spidev && strcmp(other->wiring.spidev, value) == 0)
-			return error_set(error, EINVAL, "panel %s has this device already",
-					 other->panel.name);
-	context->slot->wiring.spidev = xstrdup(value);
-	return 0;
+	return value_to_time(value, 0, 25, SECONDS(1), &slot_of(context)->panel.video_timeout_us,
+			     error);
 }
 
-static int parse_spi_mode(void *context, const char *value, struct error *error)
+static int parse_handover(void *context, const char *value, struct error *error)
 {
-	if (!text_in_list("0, 3", value))
-		return error_set(error, EINVAL,
-				 "the module latches on the rising edge; allowed: 0, 3");
-	slot_of(context)->wiring.spi.mode = (unsigned int)(*value - '0');
-	return 0;
-}
-
-static int parse_spi_hz(void *context, const char *value, struct error *error)
-{
-	double hz;
-	int r = value_to_number(value, 1000, slot_of(context)->panel.format->write_hz, &hz, error);
-
-	if (r == 0)
-		slot_of(context)->wiring.spi.hz = (uint32_t)hz;
-	return r;
-}
-
-static int parse_line(void *data, const char *value, struct error *error)
-{
-	const struct context *context = data;
-	struct gpio_spec *spec = &context->slot->wiring.lines[context->wire];
-	int r = spec->name ? error_set(error, EINVAL, "this line is given twice")
-			   : gpio_parse(value, spec, error);
-
-	for (const struct slot_config *slot = context->config->slots; slot <= context->slot;
-	     slot++) {
-		for (size_t i = 0; i < WIRE_COUNT && r == 0; i++) {
-			const struct gpio_spec *other = &slot->wiring.lines[i];
-
-			if (other != spec && other->name && other->offset == spec->offset &&
-			    strcmp(other->name, spec->name) == 0)
-				r = error_set(
-					error, EINVAL,
-					"panel %s uses this line already; give each line once",
-					slot->panel.name);
-		}
-	}
-	return r;
-}
-
-static int parse_backlight(void *data, const char *value, struct error *error)
-{
-	struct context *context = data;
-	struct panel_options *panel = &context->slot->panel;
-	const char *line = text_after(value, "gpio:");
-
-	context->wire = WIRE_BACKLIGHT;
-	if (line)
-		return parse_line(context, line, error);
-	panel->own_backlight = panel->model->backlight.enable && strcasecmp(value, "panel") == 0;
-	if (panel->own_backlight || strcasecmp(value, "none") == 0)
-		return 0;
-	return error_set(error, EINVAL, "\"%.80s\" is refused; allowed: gpio:LINE, %snone", value,
-			 panel->model->backlight.enable ? "panel, " : "");
+	return value_to_flag(value, &slot_of(context)->handover, error);
 }
 
 /* In the order in which they are read. */
@@ -226,59 +148,18 @@ static const struct key keys[] = {
 	{ "frame_rate_hz", parse_frame_rate },
 	{ "refresh_interval_s", parse_refresh },
 	{ "trial_timeout_s", parse_trial },
+	{ "video_timeout_s", parse_video_timeout },
 	{ "rail_rise_ms", parse_rail_rise },
+	{ "handover", parse_handover },
 	{ "frame", parse_frame },
 	{ "readback", parse_readback },
-	{ "spi", parse_spi },
-	{ "spi_mode", parse_spi_mode },
-	{ "spi_hz", parse_spi_hz },
-	{ "backlight", parse_backlight },
 	{ 0 },
 };
-
-/* The key of a wire, such as "line.vdd". False if this model has no such wire. */
-static bool line_key(const struct model *model, size_t wire, char key[32])
-{
-	FOR_EACH(pin, model->pins)
-		if ((size_t)(pin - model->pins) == wire)
-			return snprintf(key, 32, "line.%s", pin->name) > 0;
-	return false;
-}
-
-static int read_lines(struct context *context, struct section *section, struct error *error)
-{
-	const struct model *model = context->slot->panel.model;
-	char name[32];
-	int r = 0;
-
-	for (context->wire = 0; context->wire < WIRE_COUNT && r == 0; context->wire++)
-		if (line_key(model, context->wire, name))
-			r = section_read_key(section, &(struct key){ name, parse_line }, context,
-					     error);
-	if (r < 0)
-		return r;
-
-	r = section_check_unused(section, keys, error);
-	for (size_t wire = 0; wire < WIRE_COUNT && r < 0; wire++)
-		if (line_key(model, wire, name))
-			error_list(error, name);
-	return r;
-}
-
-static int check_complete(const struct slot_config *slot, const struct section *section,
-			  struct error *error)
-{
-	if (slot->simulated || slot->wiring.spidev)
-		return 0;
-	error_format(error, "spi is missing; allowed: a device such as /dev/spidev0.0, simulated");
-	return section_blame(section, NULL, error);
-}
 
 int slot_config_read(struct config *config, struct section *section, struct error *error)
 {
 	struct slot_config *slot = &config->slots[config->slot_count - 1];
-	struct context context = { config, slot };
-	int r = section_read_key(section, &keys[0], &context, error);
+	int r = section_read_key(section, &keys[0], slot, error);
 
 	if (r == 0 && !slot->panel.model) {
 		error_format(error, "model is missing; allowed:");
@@ -287,12 +168,13 @@ int slot_config_read(struct config *config, struct section *section, struct erro
 		return section_blame(section, NULL, error);
 	}
 	if (r == 0)
-		r = section_read_keys(section, &keys[1], &context, error);
+		r = section_read_keys(section, &keys[1], slot, error);
 	if (r == 0)
-		r = read_lines(&context, section, error);
+		r = wiring_read(config, section, error);
 	if (r < 0)
 		return r;
-	slot->wiring.spi.format = slot->panel.format;
-	slot->wiring.spi.readback = slot->panel.readback;
-	return check_complete(slot, section, error);
+	r = section_check_unused(section, keys, error);
+	if (r < 0)
+		wiring_list_keys(slot->panel.model, error);
+	return r < 0 ? r : wiring_check(slot, section, error);
 }

@@ -146,11 +146,25 @@ static int blame_entry(const struct section *section, const struct entry *entry,
 	return error_code(error, EINVAL);
 }
 
-int section_blame(const struct section *section, const char *key, struct error *error)
+static const struct entry *find_entry(const struct section *section, const char *key)
 {
 	for (const struct entry *entry = section->entries; key && entry; entry = entry->next)
 		if (strcmp(entry->key, key) == 0)
-			return blame_entry(section, entry, error);
+			return entry;
+	return NULL;
+}
+
+bool section_has(const struct section *section, const char *key)
+{
+	return find_entry(section, key) != NULL;
+}
+
+int section_blame(const struct section *section, const char *key, struct error *error)
+{
+	const struct entry *entry = find_entry(section, key);
+
+	if (entry)
+		return blame_entry(section, entry, error);
 	error_prefix(error, "%s:%u: [%.80s]", section->path, section->line, section->name);
 	return error_code(error, EINVAL);
 }

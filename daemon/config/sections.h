@@ -38,6 +38,7 @@ int section_read_keys(struct section *section, const struct key *keys, void *tar
 /* Fails on an entry that nothing has read, leaving the error ready for more error_list(). */
 int section_check_unused(const struct section *section, const struct key *keys,
 			 struct error *error);
+bool section_has(const struct section *section, const char *key);
 /* Puts the place of that key, or else of the section, in front of the error; returns its code. */
 int section_blame(const struct section *section, const char *key, struct error *error);
 

@@ -7,6 +7,7 @@
 #include <sys/file.h>
 #include <sys/stat.h>
 #include <sys/sysmacros.h>
+#include <time.h>
 
 int device_error(struct error *error, int code, const char *path, const char *if_missing)
 {
@@ -15,8 +16,7 @@ int device_error(struct error *error, int code, const char *path, const char *if
 	if (code == ENOENT || code == ENODEV || code == ENXIO)
 		remedy = if_missing;
 	else if (code == EACCES)
-		remedy =
-			"give paneld's user access to it, as 60-paneld.rules does for the group paneld";
+		remedy = "give paneld's user access to it, as the udev rules in 60-paneld.rules do";
 	else if (code == EPERM)
 		remedy =
 			"the service's sandbox forbids it: add it to DeviceAllow= with systemctl edit paneld";
@@ -61,4 +61,18 @@ int device_lock(int fd, const char *path, struct error *error)
 		error_append(error, " (pid %ld)", pid);
 	error_append(error, "; stop that, or name another one in the configuration");
 	return error_code(error, EBUSY);
+}
+
+static uint64_t now_ns(void)
+{
+	struct timespec now;
+
+	clock_gettime(CLOCK_MONOTONIC, &now);
+	return (uint64_t)now.tv_sec * 1000000000 + (uint64_t)now.tv_nsec;
+}
+
+void device_spin_ns(uint32_t ns)
+{
+	for (uint64_t end_ns = now_ns() + ns; now_ns() < end_ns;)
+		continue;
 }

@@ -18,22 +18,31 @@ struct gpio {
 	bool active_low, output;
 };
 
+int gpio_cut_flag(char *text, bool *active_low, struct error *error)
+{
+	char *flag = strrchr(text, ',');
+
+	/* Chip labels can hold commas and colons too, as in "ti,pcf8574" or "INT33FF:01". */
+	*active_low = flag && !strchr(flag, ':');
+	if (!*active_low)
+		return 0;
+	*flag = '\0';
+	flag = text_trim(flag + 1);
+	if (strcasecmp(flag, "active-low") != 0)
+		return error_set(error, EINVAL, "unknown flag \"%.40s\"; allowed: active-low",
+				 flag);
+	return 0;
+}
+
 int gpio_parse(const char *text, struct gpio_spec *spec, struct error *error)
 {
 	_free_ char *copy = xstrdup(text);
-	char *flag = strrchr(copy, ','), *colon, *name;
+	char *colon, *name;
 	uint64_t offset;
 
 	*spec = (struct gpio_spec){ .offset = -1 };
-	/* Chip labels can hold commas and colons too, as in "ti,pcf8574" or "INT33FF:01". */
-	if (flag && !strchr(flag, ':')) {
-		*flag = '\0';
-		flag = text_trim(flag + 1);
-		if (strcasecmp(flag, "active-low") != 0)
-			return error_set(error, EINVAL,
-					 "unknown flag \"%.40s\"; allowed: active-low", flag);
-		spec->active_low = true;
-	}
+	if (gpio_cut_flag(copy, &spec->active_low, error) < 0)
+		return -EINVAL;
 	colon = strrchr(copy, ':');
 	if (colon && text_to_unsigned(text_trim(colon + 1), UINT16_MAX, &offset)) {
 		*colon = '\0';

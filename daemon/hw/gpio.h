@@ -10,6 +10,8 @@ struct gpio_spec {
 	bool active_low;
 };
 
+/* Takes ",active-low" off the end of the text. */
+int gpio_cut_flag(char *text, bool *active_low, struct error *error);
 /* NAME or CHIP-LABEL:OFFSET, and then perhaps ",active-low". The caller frees spec->name. */
 int gpio_parse(const char *text, struct gpio_spec *spec, struct error *error);
 /* An output starts at the level that it is found at, so that taking it over moves nothing. */

@@ -45,6 +45,8 @@ struct dac {
 struct video {
 	/* NULL where it cannot be switched. */
 	int (*enable)(struct video *video, bool on, struct error *error);
+	/* Returns 1 or 0. NULL where that cannot be told. */
+	int (*is_enabled)(struct video *video, struct error *error);
 	void (*free)(struct video *video);
 	/* The source has stopped. The port calls changed(), if set, after it alters this. */
 	bool lost;

@@ -1,50 +1,106 @@
 #include "hw/wiring.h"
 
 #include "hw/backlight.h"
+#include "hw/video.h"
 
 struct wired_board {
 	struct board board;
 	const struct wiring *wiring;
+	struct clock *clock;
 };
+
+static void free_lines(struct line **lines, size_t count)
+{
+	for (size_t i = 0; i < count; i++)
+		if (lines[i])
+			lines[i]->free(lines[i]);
+}
 
 static void close_ports(struct board *board)
 {
 	if (board->backlight)
 		board->backlight->free(board->backlight);
+	if (board->video)
+		board->video->free(board->video);
+	if (board->dac)
+		board->dac->free(board->dac);
 	if (board->spi)
 		board->spi->free(board->spi);
-	for (size_t i = 0; i < LINES_MAX; i++)
-		if (board->lines[i])
-			board->lines[i]->free(board->lines[i]);
+	free_lines(board->lines, LINES_MAX);
 	*board = (struct board){ .open = board->open, .free = board->free };
 }
 
 /* Leaves *line alone if it is not wired. */
-static int open_output(const struct wiring *wiring, size_t index, struct line **line,
-		       struct error *error)
+static int open_line(const struct wiring *wiring, size_t wire, struct line **line,
+		     struct error *error)
 {
-	return wiring->lines[index].name ? gpio_open(&wiring->lines[index], true, line, error) : 0;
+	const struct gpio_spec *spec = &wiring->lines[wire];
+
+	return spec->name ? gpio_open(spec, wire != WIRE_MISO, line, error) : 0;
+}
+
+static int open_spi(struct board *board, const struct wiring *wiring, struct error *error)
+{
+	struct line *lines[BITBANG_LINES] = { 0 };
+	int r = 0;
+
+	if (!wiring->bitbang)
+		return spidev_open(wiring->spidev, &wiring->spi, &board->spi, error);
+	for (size_t i = 0; i < BITBANG_LINES && r == 0; i++)
+		r = open_line(wiring, WIRE_SCK + i, &lines[i], error);
+	if (r < 0)
+		free_lines(lines, BITBANG_LINES);
+	else
+		board->spi = bitbang_new(lines, &wiring->spi);
+	return r;
 }
 
 static int open_backlight(struct board *board, const struct wiring *wiring, struct error *error)
 {
 	struct line *line = NULL;
-	int r = open_output(wiring, WIRE_BACKLIGHT, &line, error);
+	int r = 0;
 
+	if (wiring->pwm.device)
+		r = backlight_pwm_open(&wiring->pwm, wiring->pwm_hz, wiring->pwm_inverted,
+				       &board->backlight, error);
+	else if (wiring->backlight_class)
+		r = backlight_class_open(wiring->backlight_class, &board->backlight, error);
+	if (r == 0)
+		r = open_line(wiring, WIRE_BACKLIGHT, &line, error);
 	if (line)
-		board->backlight = backlight_switched(line, NULL);
+		board->backlight = backlight_switched(line, board->backlight);
 	return r;
 }
 
+static int open_video(struct wired_board *wired, struct error *error)
+{
+	struct line *line = NULL;
+	int r;
+
+	if (wired->wiring->drm_connector)
+		return video_drm_open(wired->wiring->drm_connector, wired->clock,
+				      &wired->board.video, error);
+	r = open_line(wired->wiring, WIRE_VIDEO, &line, error);
+	if (line)
+		wired->board.video = video_switched(line);
+	return r;
+}
+
+/* What may need another attempt comes first, so that lines are not taken and dropped for it. */
 static int board_open(struct board *board, struct error *error)
 {
-	const struct wiring *wiring = container_of(board, struct wired_board, board)->wiring;
-	int r = spidev_open(wiring->spidev, &wiring->spi, &board->spi, error);
+	struct wired_board *wired = container_of(board, struct wired_board, board);
+	const struct wiring *wiring = wired->wiring;
+	int r = wiring->dac.channel.device ? iio_dac_open(&wiring->dac, &board->dac, error) : 0;
 
 	if (r == 0)
 		r = open_backlight(board, wiring, error);
+	if (r == 0)
+		r = open_video(wired, error);
+	if (r == 0)
+		r = open_spi(board, wiring, error);
 	for (size_t i = 0; i < LINES_MAX && r == 0; i++)
-		r = open_output(wiring, i, &board->lines[i], error);
+		r = open_line(wiring, i, &board->lines[i], error);
 	if (r < 0)
 		close_ports(board);
 	return r;
@@ -56,17 +112,21 @@ static void board_free(struct board *board)
 	free(container_of(board, struct wired_board, board));
 }
 
-struct board *wiring_board_new(const struct wiring *wiring)
+struct board *wiring_board_new(const struct wiring *wiring, struct clock *clock)
 {
 	struct wired_board *wired = xcalloc(1, sizeof(*wired));
 
-	*wired = (struct wired_board){ { .open = board_open, .free = board_free }, wiring };
+	*wired = (struct wired_board){ { .open = board_open, .free = board_free }, wiring, clock };
 	return &wired->board;
 }
 
 void wiring_finish(struct wiring *wiring)
 {
-	free(wiring->spidev);
 	for (size_t i = 0; i < WIRE_COUNT; i++)
 		free(wiring->lines[i].name);
+	free(wiring->spidev);
+	free(wiring->pwm.device);
+	free(wiring->backlight_class);
+	free(wiring->dac.channel.device);
+	free(wiring->drm_connector);
 }

@@ -1,22 +1,39 @@
 /* A board made of the Linux back ends, as a panel's configuration describes it. */
 #pragma once
 
+#include "base/clock.h"
 #include "hw/gpio.h"
+#include "hw/iio.h"
 #include "hw/spi.h"
 
 /* The lines after the module's own pins. */
 enum {
-	WIRE_BACKLIGHT = LINES_MAX,
+	WIRE_SCK = LINES_MAX,
+	WIRE_MOSI,
+	WIRE_MISO,
+	WIRE_CS,
+	WIRE_BACKLIGHT,
+	WIRE_VIDEO,
 	WIRE_COUNT,
 };
 
+/* What is not wired is NULL. */
 struct wiring {
-	char *spidev;
-	struct spi_spec spi;
 	struct gpio_spec lines[WIRE_COUNT];
+	char *spidev;
+	bool bitbang;
+	struct spi_spec spi;
+
+	struct sysfs_spec pwm;
+	double pwm_hz;
+	bool pwm_inverted;
+	char *backlight_class;
+
+	struct dac_spec dac;
+	char *drm_connector;
 };
 
 /* The wiring must outlive the board. */
-struct board *wiring_board_new(const struct wiring *wiring);
+struct board *wiring_board_new(const struct wiring *wiring, struct clock *clock);
 /* Frees the strings. */
 void wiring_finish(struct wiring *wiring);

@@ -1,0 +1,323 @@
+/* The keys of a [panel] section that say how the module is wired to the board. */
+#include "base/log.h"
+#include "base/text.h"
+#include "config/config.h"
+
+#include <stdio.h>
+#include <string.h>
+
+#define SPI_CHOICES "a device such as /dev/spidev0.0, gpio, simulated"
+#define KEY_SIZE 32
+
+/* What a key's parser works on. */
+struct context {
+	const struct config *config;
+	struct slot_config *slot;
+	struct wiring *wiring;
+	size_t wire; /* for a line's key */
+	bool four_wires;
+};
+
+static struct wiring *wiring_of(void *context)
+{
+	return ((struct context *)context)->wiring;
+}
+
+static const struct frame_format *format_of(void *context)
+{
+	return ((struct context *)context)->slot->panel.format;
+}
+
+static int parse_spi(void *data, const char *value, struct error *error)
+{
+	const struct context *context = data;
+
+	context->slot->simulated = strcasecmp(value, "simulated") == 0;
+	context->wiring->bitbang = strcasecmp(value, "gpio") == 0;
+	if (context->slot->simulated || context->wiring->bitbang)
+		return 0;
+	if (*value != '/')
+		return error_set(error, EINVAL, "\"%.80s\" is refused; allowed: " SPI_CHOICES,
+				 value);
+	for (const struct slot_config *other = context->config->slots; other < context->slot;
+	     other++)
+		if (other->wiring.spidev && strcmp(other->wiring.spidev, value) == 0)
+			return error_set(error, EINVAL, "panel %s has this device already",
+					 other->panel.name);
+	context->wiring->spidev = xstrdup(value);
+	return 0;
+}
+
+static int parse_spi_mode(void *context, const char *value, struct error *error)
+{
+	if (!text_in_list("0, 3", value))
+		return error_set(error, EINVAL,
+				 "the module latches on the rising edge; allowed: 0, 3");
+	wiring_of(context)->spi.mode = (unsigned int)(*value - '0');
+	return 0;
+}
+
+/* Transfers block the loop, so they may not be slow. */
+static int parse_spi_hz(void *context, const char *value, struct error *error)
+{
+	double hz;
+	int r = value_to_number(value, 50000, format_of(context)->write_hz, &hz, error);
+
+	if (r == 0)
+		wiring_of(context)->spi.hz = (uint32_t)hz;
+	return r;
+}
+
+static int parse_spi_words(void *context, const char *value, struct error *error)
+{
+	enum spi_words *words = &wiring_of(context)->spi.words;
+
+	*words = strcasecmp(value, "native") == 0   ? SPI_WORDS_NATIVE
+		 : strcasecmp(value, "packed") == 0 ? SPI_WORDS_PACKED
+						    : SPI_WORDS_AUTO;
+	if (*words == SPI_WORDS_AUTO && strcasecmp(value, "auto") != 0)
+		return error_set(error, EINVAL,
+				 "\"%.80s\" is refused; allowed: auto, native, packed", value);
+	if (*words == SPI_WORDS_PACKED && !format_of(context)->packable)
+		return error_set(error, EINVAL, "this module's words cannot be packed; %s",
+				 format_of(context)->word_bits == 8
+					 ? "they are whole bytes, so leave this key out"
+					 : "on a controller with only 8-bit words, set spi = gpio");
+	return 0;
+}
+
+static int parse_spi_wires(void *data, const char *value, struct error *error)
+{
+	struct context *context = data;
+	const char *allowed = format_of(context)->three_wire ? "3, 4" : "4";
+
+	if (!text_in_list(allowed, value))
+		return error_set(error, EINVAL, "\"%.80s\" is refused; allowed: %s", value,
+				 allowed);
+	context->four_wires = *value == '4';
+	return 0;
+}
+
+static int parse_line(void *data, const char *value, struct error *error)
+{
+	const struct context *context = data;
+	struct gpio_spec *spec = &context->wiring->lines[context->wire];
+	int r = spec->name
+			? error_set(error, EINVAL, "backlight = gpio:... names this line already")
+			: gpio_parse(value, spec, error);
+
+	if (r == 0 && context->wire >= WIRE_SCK && context->wire <= WIRE_CS &&
+	    context->wiring->spidev)
+		return error_set(error, EINVAL,
+				 "this line is for spi = gpio, and spi names a device");
+	for (const struct slot_config *slot = context->config->slots; slot <= context->slot;
+	     slot++) {
+		for (size_t i = 0; i < WIRE_COUNT && r == 0; i++) {
+			const struct gpio_spec *other = &slot->wiring.lines[i];
+
+			if (other != spec && other->name && other->offset == spec->offset &&
+			    strcmp(other->name, spec->name) == 0)
+				r = error_set(
+					error, EINVAL,
+					"panel %s uses this line already; give each line once",
+					slot->panel.name);
+		}
+	}
+	return r;
+}
+
+static bool same_channel(const struct sysfs_spec *a, const struct sysfs_spec *b)
+{
+	return a->device && b->device && a->channel == b->channel && !strcmp(a->device, b->device);
+}
+
+static int check_channels_are_free(const struct context *context, struct error *error)
+{
+	for (const struct slot_config *other = context->config->slots; other < context->slot;
+	     other++)
+		if (same_channel(&other->wiring.pwm, &context->wiring->pwm) ||
+		    same_channel(&other->wiring.dac.channel, &context->wiring->dac.channel))
+			return error_set(error, EINVAL, "panel %s has this channel already",
+					 other->panel.name);
+	return 0;
+}
+
+static int parse_pwm(struct context *context, const char *value, struct error *error)
+{
+	_free_ char *copy = xstrdup(value);
+	int r = gpio_cut_flag(copy, &context->wiring->pwm_inverted, error);
+
+	context->wiring->pwm_inverted ^= context->slot->panel.model->backlight.inverted;
+	if (r == 0)
+		r = sysfs_parse(text_trim(copy), &context->wiring->pwm, error);
+	return r < 0 ? r : check_channels_are_free(context, error);
+}
+
+static int parse_backlight(void *data, const char *value, struct error *error)
+{
+	struct context *context = data;
+	struct panel_options *panel = &context->slot->panel;
+	const char *rest = text_after(value, "class:");
+
+	context->wire = WIRE_BACKLIGHT;
+	if (text_after(value, "gpio:"))
+		return parse_line(context, text_after(value, "gpio:"), error);
+	if (text_after(value, "pwm:"))
+		return parse_pwm(context, text_after(value, "pwm:"), error);
+	if (rest && *rest && !strchr(rest, '/')) {
+		context->wiring->backlight_class = xstrdup(rest);
+		return 0;
+	}
+	panel->own_backlight = panel->model->backlight.enable && strcasecmp(value, "panel") == 0;
+	if (panel->own_backlight || strcasecmp(value, "none") == 0)
+		return 0;
+	return error_set(
+		error, EINVAL,
+		"\"%.80s\" is refused; allowed: gpio:LINE, pwm:DEVICE:CHANNEL, class:NAME, %snone",
+		value, panel->model->backlight.enable ? "panel, " : "");
+}
+
+static int parse_backlight_hz(void *data, const char *value, struct error *error)
+{
+	const struct context *context = data;
+	struct range hz = context->slot->panel.model->backlight.pwm_hz;
+
+	return value_to_number(value, hz.max ? hz.min : 50, hz.max ? hz.max : 1e6,
+			       &context->wiring->pwm_hz, error);
+}
+
+static int parse_dac(void *data, const char *value, struct error *error)
+{
+	const struct context *context = data;
+	const struct model *model = context->slot->panel.model;
+	const char *channel = text_after(value, "iio:");
+	int r;
+
+	context->slot->lacks_dac = strcasecmp(value, "none") == 0;
+	if (context->slot->lacks_dac)
+		return 0;
+	if (!model_needs_dac(model))
+		return error_set(error, EINVAL, "a %s has no VCOM pin; allowed: none", model->name);
+	if (!channel)
+		return error_set(error, EINVAL,
+				 "\"%.80s\" is refused; allowed: iio:DEVICE:CHANNEL, none", value);
+	r = sysfs_parse(channel, &context->wiring->dac.channel, error);
+	return r < 0 ? r : check_channels_are_free(context, error);
+}
+
+static int parse_dac_gain(void *context, const char *value, struct error *error)
+{
+	return value_to_number(value, 0.01, 100, &wiring_of(context)->dac.gain, error);
+}
+
+static int parse_dac_offset(void *context, const char *value, struct error *error)
+{
+	return value_to_number(value, -20, 20, &wiring_of(context)->dac.offset_volts, error);
+}
+
+static int parse_video(void *data, const char *value, struct error *error)
+{
+	struct context *context = data;
+	const char *connector = text_after(value, "drm:");
+
+	context->wire = WIRE_VIDEO;
+	if (text_after(value, "gpio:"))
+		return parse_line(context, text_after(value, "gpio:"), error);
+	if (connector && *connector)
+		context->wiring->drm_connector = xstrdup(connector);
+	else if (strcasecmp(value, "assumed") != 0)
+		return error_set(error, EINVAL,
+				 "\"%.80s\" is refused; allowed: assumed, gpio:LINE, drm:CONNECTOR",
+				 value);
+	return 0;
+}
+
+/* In the order in which they are read. */
+static const struct key keys[] = {
+	{ "spi", parse_spi },
+	{ "spi_mode", parse_spi_mode },
+	{ "spi_hz", parse_spi_hz },
+	{ "spi_words", parse_spi_words },
+	{ "spi_wires", parse_spi_wires },
+	{ "backlight", parse_backlight },
+	{ "backlight_hz", parse_backlight_hz },
+	{ "dac", parse_dac },
+	{ "dac_gain", parse_dac_gain },
+	{ "dac_offset_v", parse_dac_offset },
+	{ "video", parse_video },
+	{ 0 },
+};
+
+/* The key of a wire, such as "line.vdd". False if it has none on this model. */
+static bool line_key(const struct model *model, size_t wire, char key[KEY_SIZE])
+{
+	static const char *const others[WIRE_COUNT] = {
+		[WIRE_SCK] = "sck", [WIRE_MOSI] = "mosi",	    [WIRE_MISO] = "miso",
+		[WIRE_CS] = "cs",   [WIRE_BACKLIGHT] = "backlight",
+	};
+	const char *name = others[wire];
+
+	FOR_EACH(pin, model->pins)
+		if ((size_t)(pin - model->pins) == wire)
+			name = pin->name;
+	return name && snprintf(key, KEY_SIZE, "line.%s", name) > 0;
+}
+
+void wiring_list_keys(const struct model *model, struct error *error)
+{
+	char name[KEY_SIZE];
+
+	FOR_EACH(key, keys)
+		error_list(error, key->name);
+	for (size_t wire = 0; wire < WIRE_COUNT; wire++)
+		if (line_key(model, wire, name))
+			error_list(error, name);
+}
+
+int wiring_read(struct config *config, struct section *section, struct error *error)
+{
+	struct slot_config *slot = &config->slots[config->slot_count - 1];
+	struct context context = { config, slot, &slot->wiring };
+	char name[KEY_SIZE];
+	int r = section_read_keys(section, keys, &context, error);
+
+	for (context.wire = 0; context.wire < WIRE_COUNT && r == 0; context.wire++)
+		if (line_key(slot->panel.model, context.wire, name))
+			r = section_read_key(section, &(struct key){ name, parse_line }, &context,
+					     error);
+
+	slot->wiring.spi.format = slot->panel.format;
+	slot->wiring.spi.formats = slot->panel.model->formats;
+	slot->wiring.spi.three_wire = slot->panel.format->three_wire && slot->panel.readback &&
+				      !context.four_wires && !slot->wiring.lines[WIRE_MISO].name;
+	return r;
+}
+
+int wiring_check(struct slot_config *slot, const struct section *section, struct error *error)
+{
+	const struct wiring *wiring = &slot->wiring;
+	const struct gpio_spec *lines = wiring->lines;
+
+	if (!slot->simulated && !wiring->spidev && !wiring->bitbang) {
+		error_format(error, "spi is missing; allowed: " SPI_CHOICES);
+		return section_blame(section, NULL, error);
+	}
+	if (wiring->bitbang &&
+	    !(lines[WIRE_SCK].name && lines[WIRE_MOSI].name && lines[WIRE_CS].name)) {
+		error_format(error, "gpio needs line.sck, line.mosi and line.cs");
+		return section_blame(section, "spi", error);
+	}
+	if (wiring->bitbang && !wiring->spi.three_wire && !lines[WIRE_MISO].name) {
+		if (slot->panel.readback && section_has(section, "readback")) {
+			error_format(error, "reading with spi = gpio needs line.miso");
+			return section_blame(section, "readback", error);
+		}
+		slot->panel.readback = false;
+	}
+	if (wiring->pwm.device && slot->panel.model->backlight.inverted &&
+	    !lines[WIRE_BACKLIGHT].name)
+		log_message(
+			LOG_WARNING, slot->panel.name,
+			"dimming alone does not make this backlight dark; switch its supply with line.backlight");
+	return 0;
+}

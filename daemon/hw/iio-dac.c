@@ -1,0 +1,82 @@
+#include "hw/iio.h"
+
+#include <math.h>
+
+struct iio_dac {
+	struct dac dac;
+	struct dac_spec spec;
+	char *directory, *raw;
+	double scale_mv, raw_offset;
+};
+
+static int dac_set(struct dac *dac, double volts, struct error *error)
+{
+	const struct iio_dac *iio = container_of(dac, struct iio_dac, dac);
+	double output = (volts - iio->spec.offset_volts) / iio->spec.gain;
+	long long raw = llround(output * 1000 / iio->scale_mv - iio->raw_offset);
+	int r = -EINVAL;
+
+	/* Parked is as near to 0 V as the board can go. */
+	if (raw >= 0 || volts == 0)
+		r = sysfs_write(iio->directory, iio->raw, MAX(raw, 0), error);
+	if (r == -EINVAL)
+		return error_set(
+			error, EINVAL,
+			"a VCOM of %.3f V needs %.3f V from %s/%s, which it cannot give; check dac_gain and dac_offset_v",
+			volts, output, iio->directory, iio->raw);
+	return r;
+}
+
+static void dac_free(struct dac *dac)
+{
+	struct iio_dac *iio = container_of(dac, struct iio_dac, dac);
+
+	free(iio->directory);
+	free(iio->raw);
+	free(iio);
+}
+
+/* An attribute is the channel's own, or shared by all outputs. */
+static int read_attribute(const struct iio_dac *iio, const char *name, double *value,
+			  struct error *error)
+{
+	_free_ char *own = xasprintf("out_voltage%u_%s", iio->spec.channel.channel, name);
+	_free_ char *shared = xasprintf("out_voltage_%s", name);
+
+	return sysfs_read(iio->directory, sysfs_has(iio->directory, own) ? own : shared, value,
+			  error);
+}
+
+static int set_up(struct iio_dac *iio, struct error *error)
+{
+	int r = sysfs_find(IIO_DEVICES, iio->spec.channel.device, &iio->directory, error);
+
+	if (r == 0)
+		r = sysfs_check_writable(iio->directory, iio->raw, error);
+	if (r == 0)
+		r = read_attribute(iio, "scale", &iio->scale_mv, error);
+	if (r < 0)
+		return r;
+	if (iio->scale_mv <= 0)
+		return error_set(error, EIO,
+				 "%s has no scale; give it a reference in the device tree",
+				 iio->directory);
+	r = read_attribute(iio, "offset", &iio->raw_offset, error);
+	return r == -ENOENT ? 0 : r;
+}
+
+int iio_dac_open(const struct dac_spec *spec, struct dac **dac, struct error *error)
+{
+	struct iio_dac *iio = xcalloc(1, sizeof(*iio));
+	int r;
+
+	*iio = (struct iio_dac){ .dac = { dac_set, dac_free },
+				 .spec = *spec,
+				 .raw = xasprintf("out_voltage%u_raw", spec->channel.channel) };
+	r = set_up(iio, error);
+	if (r < 0)
+		dac_free(&iio->dac);
+	else
+		*dac = &iio->dac;
+	return r;
+}

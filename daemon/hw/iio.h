@@ -1,0 +1,15 @@
+/* Voltage channels of the kernel's IIO devices. */
+#pragma once
+
+#include "hw/ports.h"
+#include "hw/sysfs.h"
+
+#define IIO_DEVICES "/sys/bus/iio/devices/iio:device*"
+
+/* The pin is at gain times the DAC's output, plus offset. */
+struct dac_spec {
+	struct sysfs_spec channel;
+	double gain, offset_volts;
+};
+
+int iio_dac_open(const struct dac_spec *spec, struct dac **dac, struct error *error);
