@@ -8,6 +8,10 @@
 #include <signal.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <systemd/sd-daemon.h>
+
+/* The unit's RestartKillSignal. */
+#define HANDOVER_SIGNAL SIGUSR2
 
 struct daemon {
 	const struct config *config;
@@ -15,8 +19,15 @@ struct daemon {
 	int state_fd;
 	struct store *store;
 	struct manager manager;
-	struct server *servers[LISTENERS_MAX];
-	size_t server_count;
+	struct panel_op stop_op;
+	struct listener {
+		struct server *server;
+		struct address address;
+		bool inherited;
+	} listeners[2 * LISTENERS_MAX];
+	size_t listener_count;
+	/* What the service manager was last told about each panel. */
+	unsigned int reported[SLOTS_MAX];
 };
 
 static int checked(int r, const char *what, struct error *error)
@@ -24,25 +35,53 @@ static int checked(int r, const char *what, struct error *error)
 	return r < 0 ? error_set(error, -r, "cannot %s: %s", what, strerror(-r)) : 0;
 }
 
-static void on_stopped(struct manager *manager)
+static void report_status(struct manager *manager, struct slot *changed)
 {
-	sd_event_exit(container_of(manager, struct daemon, manager)->loop.event, 0);
+	struct daemon *daemon = container_of(manager, struct daemon, manager);
+	struct error status = { .text = "Panels:" };
+	bool differs = !changed;
+
+	for (size_t i = 0; i < manager->count; i++) {
+		const struct panel *panel = manager->slots[i]->panel;
+		unsigned int summary = (unsigned int)panel->error.code << 8 | panel_state(panel);
+
+		differs |= summary != daemon->reported[i];
+		daemon->reported[i] = summary;
+	}
+	for (size_t i = 0; differs && i < manager->count; i++) {
+		const struct panel *panel = manager->slots[i]->panel;
+
+		error_list(&status, panel->options.name);
+		error_append(&status, " %s", power_state_name(panel_state(panel)));
+		if (panel->error.code)
+			error_append(&status, " (%.200s)", panel->error.text);
+	}
+	if (differs)
+		sd_notifyf(0, "STATUS=%s", manager->count ? status.text : "No panel is configured");
+}
+
+static void on_stopped(struct panel_op *op, const struct error *error)
+{
+	sd_event_exit(container_of(op, struct daemon, stop_op)->loop.event, 0);
 }
 
 static int on_stop_signal(sd_event_source *source, const struct signalfd_siginfo *info, void *data)
 {
 	struct daemon *daemon = data;
+	bool hand_over = info->ssi_signo == HANDOVER_SIGNAL;
 
-	if (!daemon->manager.stopping) {
-		log_message(LOG_INFO, NULL, "powering down");
-		manager_stop(&daemon->manager, on_stopped);
-	}
+	if (daemon->manager.stopping)
+		return 0;
+	log_message(LOG_INFO, NULL, hand_over ? "handing over to the next start" : "powering down");
+	sd_notify(0, "STOPPING=1");
+	daemon->stop_op.done = on_stopped;
+	manager_stop(&daemon->manager, hand_over, &daemon->stop_op);
 	return 0;
 }
 
 static int watch_signals(struct daemon *daemon, struct error *error)
 {
-	static const int stop_signals[] = { SIGTERM, SIGINT, SIGHUP };
+	static const int stop_signals[] = { SIGTERM, SIGINT, SIGHUP, HANDOVER_SIGNAL };
 	int r = 0;
 
 	signal(SIGPIPE, SIG_IGN);
@@ -88,21 +127,55 @@ static int open_store(struct daemon *daemon, struct error *error)
 	return checked(r, "watch the store", error);
 }
 
-static int serve(struct daemon *daemon, int fd, struct error *error)
+/* Takes over the socket. */
+static int serve(struct daemon *daemon, int fd, bool inherited, struct error *error)
 {
+	struct listener *listener = &daemon->listeners[daemon->listener_count];
 	_free_ char *text = NULL;
-	struct address address;
-	int r = address_of_socket(fd, &address, error);
+	int r = address_of_socket(fd, &listener->address, error);
 
 	if (r == 0)
-		r = server_new(fd, &daemon->loop, &daemon->manager,
-			       &daemon->servers[daemon->server_count], error);
+		r = config_check_listener(daemon->config, &listener->address, error);
+	if (r == 0)
+		r = server_new(fd, &daemon->loop, &daemon->manager, &listener->server, error);
 	if (r < 0)
 		return r;
-	daemon->server_count++;
-	text = address_to_text(&address);
+	listener->inherited = inherited;
+	daemon->listener_count++;
+	text = address_to_text(&listener->address);
 	log_message(LOG_INFO, NULL, "listening on %s", text);
 	return 0;
+}
+
+static bool is_inherited(const struct daemon *daemon, const struct address *address)
+{
+	for (size_t i = 0; i < daemon->listener_count; i++)
+		if (daemon->listeners[i].inherited &&
+		    address_equals(&daemon->listeners[i].address, address))
+			return true;
+	return false;
+}
+
+static int open_listeners(struct daemon *daemon, struct error *error)
+{
+	const struct config *config = daemon->config;
+	int inherited = sd_listen_fds(1), r = 0;
+
+	if (inherited > LISTENERS_MAX)
+		return error_set(error, EINVAL, "too many sockets were passed; allowed: %d",
+				 LISTENERS_MAX);
+	for (int i = 0; i < inherited && r == 0; i++)
+		r = serve(daemon, SD_LISTEN_FDS_START + i, true, error);
+	for (size_t i = 0; i < config->listen_count && r == 0; i++) {
+		int fd;
+
+		if (is_inherited(daemon, &config->listen[i]) ||
+		    (inherited > 0 && config->default_listen))
+			continue;
+		fd = address_listen(&config->listen[i], error);
+		r = fd < 0 ? fd : serve(daemon, fd, false, error);
+	}
+	return r;
 }
 
 static int start(struct daemon *daemon, struct error *error)
@@ -114,28 +187,34 @@ static int start(struct daemon *daemon, struct error *error)
 		r = watch_signals(daemon, error);
 	if (r == 0)
 		r = open_store(daemon, error);
-	for (size_t i = 0; i < config->listen_count && r == 0; i++) {
-		int fd = address_listen(&config->listen[i], error);
+	if (r == 0)
+		r = open_listeners(daemon, error);
+	if (r == 0)
+		r = checked(sd_event_set_watchdog(daemon->loop.event, true), "start the watchdog",
+			    error);
+	if (r < 0)
+		return r;
 
-		r = fd < 0 ? fd : serve(daemon, fd, error);
-	}
 	/* Only now that nothing else can fail does a pin move. */
-	if (r == 0) {
-		manager_init(&daemon->manager, config->slots, config->slot_count,
-			     &daemon->loop.clock, daemon->store);
-		manager_start(&daemon->manager);
-	}
-	return r;
+	manager_init(&daemon->manager, config->slots, config->slot_count, &daemon->loop.clock,
+		     daemon->store);
+	daemon->manager.changed = report_status;
+	manager_start(&daemon->manager, getenv("RUNTIME_DIRECTORY"));
+	report_status(&daemon->manager, NULL);
+	sd_notify(0, "READY=1");
+	return 0;
 }
 
 static void finish(struct daemon *daemon)
 {
 	if (daemon->store)
 		store_drain(daemon->store);
-	for (size_t i = 0; i < daemon->server_count; i++) {
-		server_free(daemon->servers[i]);
-		if (address_is_unix(&daemon->config->listen[i]))
-			unlink(daemon->config->listen[i].local.sun_path);
+	for (size_t i = 0; i < daemon->listener_count; i++) {
+		const struct listener *listener = &daemon->listeners[i];
+
+		server_free(listener->server);
+		if (address_is_unix(&listener->address) && !listener->inherited)
+			unlink(listener->address.local.sun_path);
 	}
 	manager_finish(&daemon->manager);
 	store_free(daemon->store);

@@ -102,7 +102,8 @@ static int choose_listeners(const struct arguments *arguments, struct config *co
 		config->listen_count = 0;
 	for (size_t i = 0; i < arguments->listen_count && r == 0; i++)
 		r = config_add_listener(config, arguments->listen[i], error);
-	if (r == 0 && config->listen_count == 0)
+	config->default_listen = config->listen_count == 0;
+	if (r == 0 && config->default_listen)
 		r = config_add_listener(
 			config, arguments->simulate ? SIMULATOR_ADDRESS : SYSTEM_ADDRESS, error);
 	for (size_t i = 0; i < config->listen_count && r == 0; i++)

@@ -72,6 +72,13 @@ char *address_to_text(const struct address *address)
 			 ntohs(address->ipv4.sin_port));
 }
 
+bool address_equals(const struct address *a, const struct address *b)
+{
+	_free_ char *one = address_to_text(a), *other = address_to_text(b);
+
+	return strcmp(one, other) == 0;
+}
+
 bool address_is_loopback(const struct address *address)
 {
 	if (address->any.sa_family == AF_INET6)

@@ -21,6 +21,7 @@ int address_parse(const char *text, struct address *address, struct error *error
 int address_of_socket(int fd, struct address *address, struct error *error);
 /* The caller frees the text. */
 char *address_to_text(const struct address *address);
+bool address_equals(const struct address *a, const struct address *b);
 bool address_is_loopback(const struct address *address);
 /* Returns a listening socket. */
 int address_listen(const struct address *address, struct error *error);

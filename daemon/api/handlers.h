@@ -7,6 +7,8 @@ typedef int route_handler(struct request *request);
 
 /* health.c */
 route_handler api_get_health;
+/* suspend.c */
+route_handler api_put_suspend;
 /* models.c */
 route_handler api_list_models, api_get_model;
 /* timing.c */

@@ -150,7 +150,7 @@ void route_dispatch(struct request *request)
 
 	/* While the panels go down they can be watched; after that nothing may start to wait. */
 	if (r == 0 && request->manager->stopping &&
-	    (strcmp(method, "GET") != 0 || !request->manager->stopped))
+	    (strcmp(method, "GET") != 0 || manager_has_stopped(request->manager)))
 		r = error_set(&request->error, ESHUTDOWN, "paneld is stopping");
 	if (r == 0 && text_in_list("PUT, PATCH, POST", method))
 		r = parse_body(request);

@@ -249,6 +249,9 @@ void server_free(struct server *server)
 		 * replies. */
 		MHD_run(server->daemon);
 		MHD_run(server->daemon);
+		/* Left to the library, the socket would be shut down for the service manager too.
+		 */
+		close(MHD_quiesce_daemon(server->daemon));
 		MHD_stop_daemon(server->daemon);
 	}
 	free(server);

@@ -6,6 +6,7 @@ const struct route routes[] = {
 	{ "GET",    "/v1/panels/{panel}",			api_get_panel },
 	{ "GET",    "/v1/panels",				api_list_panels },
 	{ "GET",    "/v1/health",				api_get_health },
+	{ "PUT",    "/v1/suspend",				api_put_suspend },
 
 	{ "PUT",    "/v1/panels/{panel}/power",			api_put_power, "wait" },
 	{ "PUT",    "/v1/panels/{panel}/backlight",		api_put_backlight },

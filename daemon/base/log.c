@@ -6,6 +6,9 @@
 #include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
+
+/* Every message would name this file as its source. */
+#define SD_JOURNAL_SUPPRESS_LOCATION
 #include <systemd/sd-journal.h>
 
 static int level = LOG_INFO;
@@ -29,7 +32,23 @@ static bool stderr_is_journal(void)
 	return strcmp(identity, stream) == 0;
 }
 
-void log_message(int priority, const char *panel, const char *format, ...)
+static void send_to_journal(int priority, const char *panel, const char *field, const char *text)
+{
+	_free_ char *message = xasprintf("MESSAGE=%s", text);
+	_free_ char *level_field = xasprintf("PRIORITY=%d", priority);
+	_free_ char *panel_field = panel ? xasprintf("PANEL=%s", panel) : NULL;
+	const char *fields[] = { message, level_field, "SYSLOG_IDENTIFIER=paneld", panel_field,
+				 field };
+	struct iovec parts[ARRAY_SIZE(fields)];
+	int count = 0;
+
+	for (size_t i = 0; i < ARRAY_SIZE(fields); i++)
+		if (fields[i])
+			parts[count++] = (struct iovec){ (char *)fields[i], strlen(fields[i]) };
+	sd_journal_sendv(parts, count);
+}
+
+void log_with_field(int priority, const char *panel, const char *field, const char *format, ...)
 {
 	char text[1200];
 	va_list args;
@@ -43,9 +62,8 @@ void log_message(int priority, const char *panel, const char *format, ...)
 	va_end(args);
 	text_sanitize(text);
 
-	if (!stderr_is_journal())
-		fprintf(stderr, "paneld: %s\n", text);
+	if (stderr_is_journal())
+		send_to_journal(priority, panel, field, text);
 	else
-		sd_journal_send("MESSAGE=%s", text, "PRIORITY=%d", priority,
-				"SYSLOG_IDENTIFIER=paneld", panel ? "PANEL=%s" : NULL, panel, NULL);
+		fprintf(stderr, "paneld: %s\n", text);
 }

@@ -2,21 +2,23 @@
 
 #include <string.h>
 
-static void check_stopped(struct manager *manager)
+static void check_parked(struct manager *manager)
 {
-	void (*stopped)(struct manager *) = manager->stopped;
-
-	for (size_t i = 0; stopped && i < manager->count; i++)
-		if (!panel_is_down(manager->slots[i]->panel))
+	for (size_t i = 0; manager->parking_ops && i < manager->count; i++)
+		if (!panel_is_parked(manager->slots[i]->panel))
 			return;
-	manager->stopped = NULL;
-	if (stopped)
-		stopped(manager);
+	ops_finish(&manager->parking_ops, NULL);
 }
 
 static void on_slot_changed(struct slot *slot, void *data)
 {
-	check_stopped(data);
+	struct manager *manager = data;
+
+	if (manager->started)
+		slot_follow_handover(slot);
+	if (manager->changed)
+		manager->changed(manager, slot);
+	check_parked(manager);
 }
 
 void manager_init(struct manager *manager, const struct slot_config *configs, size_t count,
@@ -32,31 +34,64 @@ void manager_finish(struct manager *manager)
 	if (!manager->store)
 		return;
 	store_drain(manager->store);
-	for (size_t i = 0; i < manager->count; i++)
+	for (size_t i = 0; i < manager->count; i++) {
 		slot_save_now(manager->slots[i]);
+		slot_save_hours(manager->slots[i]);
+	}
 	store_drain(manager->store);
 	for (size_t i = 0; i < manager->count; i++)
 		slot_free(manager->slots[i]);
 }
 
-void manager_start(struct manager *manager)
+void manager_start(struct manager *manager, const char *handover_directory)
 {
+	enum power_state targets[SLOTS_MAX] = { 0 };
+
 	for (size_t i = 0; i < manager->count; i++)
 		slot_load(manager->slots[i]);
 	store_drain(manager->store);
+	for (size_t i = 0; i < manager->count; i++) {
+		manager->slots[i]->handover.directory = handover_directory;
+		targets[i] = slot_take_over(manager->slots[i]);
+	}
+	manager->started = true;
 	for (size_t i = 0; i < manager->count; i++)
-		panel_set_power(manager->slots[i]->panel, manager->slots[i]->config->start, NULL);
+		panel_set_power(manager->slots[i]->panel, targets[i], NULL);
 }
 
-void manager_stop(struct manager *manager, void (*stopped)(struct manager *manager))
+void manager_suspend(struct manager *manager, bool suspended, struct panel_op *op)
+{
+	struct error error;
+
+	manager->suspended = suspended;
+	for (size_t i = 0; i < manager->count; i++)
+		panel_suspend(manager->slots[i]->panel, suspended);
+	if (suspended) {
+		ops_append(&manager->parking_ops, op);
+		check_parked(manager);
+	} else {
+		(void)error_set(&error, EBUSY, "superseded by a request to resume");
+		ops_finish(&manager->parking_ops, &error);
+		op->done(op, NULL);
+	}
+}
+
+void manager_stop(struct manager *manager, bool hand_over, struct panel_op *op)
 {
 	manager->stopping = true;
 	for (size_t i = 0; i < manager->count; i++) {
-		slot_save_now(manager->slots[i]);
-		panel_set_power(manager->slots[i]->panel, POWER_OFF, NULL);
+		struct slot *slot = manager->slots[i];
+
+		slot_save_now(slot);
+		if (hand_over && slot_can_hand_over(slot)) {
+			panel_hold(slot->panel);
+		} else {
+			slot_end_handover(slot);
+			panel_set_power(slot->panel, POWER_OFF, NULL);
+		}
 	}
-	manager->stopped = stopped;
-	check_stopped(manager);
+	ops_append(&manager->parking_ops, op);
+	check_parked(manager);
 }
 
 struct slot *manager_find(struct manager *manager, const char *name, struct error *error)

@@ -10,9 +10,10 @@ struct manager {
 	struct store *store;
 	struct slot *slots[SLOTS_MAX];
 	size_t count;
-	bool stopping;
-	/* Called once after manager_stop(), when every panel is down. */
-	void (*stopped)(struct manager *manager);
+	bool started, suspended, stopping;
+	struct panel_op *parking_ops;
+	/* Called, if set, after anything in a slot's status may have changed. */
+	void (*changed)(struct manager *manager, struct slot *slot);
 };
 
 /* The configurations and the store must outlive the manager. */
@@ -21,8 +22,19 @@ void manager_init(struct manager *manager, const struct slot_config *configs, si
 /* Saves what is unsaved. */
 void manager_finish(struct manager *manager);
 
-/* Waits for the stored state, so that no panel lights without it, and starts the panels. */
-void manager_start(struct manager *manager);
-void manager_stop(struct manager *manager, void (*stopped)(struct manager *manager));
+/*
+ * Waits for the stored state, so that no panel lights without it, and starts the panels. The
+ * directory, which may be NULL, is where daemons leave each other their notes.
+ */
+void manager_start(struct manager *manager, const char *handover_directory);
+/* The op ends once every panel is down, or on resuming at once. */
+void manager_suspend(struct manager *manager, bool suspended, struct panel_op *op);
+/* The op ends once every panel is down or, with `hand_over`, ready for the next daemon. */
+void manager_stop(struct manager *manager, bool hand_over, struct panel_op *op);
+
+static inline bool manager_has_stopped(const struct manager *manager)
+{
+	return manager->stopping && !manager->parking_ops;
+}
 
 struct slot *manager_find(struct manager *manager, const char *name, struct error *error);

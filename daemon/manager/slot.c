@@ -1,9 +1,22 @@
 #include "manager/slot.h"
 
 #include "base/json.h"
+#include "base/log.h"
 #include "manager/preset.h"
 #include "manager/simulated.h"
 #include "model/settings.h"
+
+static void log_arrival(struct slot *slot)
+{
+	enum power_state state = panel_state(slot->panel);
+	char field[32];
+
+	if (state != slot->panel->target || state == slot->logged || !panel_is_at_rest(slot->panel))
+		return;
+	slot->logged = state;
+	snprintf(field, sizeof(field), "POWER_STATE=%s", power_state_name(state));
+	log_with_field(LOG_INFO, slot->name, field, "is %s", power_state_name(state));
+}
 
 static void on_panel_changed(void *data)
 {
@@ -11,13 +24,15 @@ static void on_panel_changed(void *data)
 
 	calibration_follow_power(&slot->calibration);
 	slot_follow_hours(slot);
+	log_arrival(slot);
 	slot->changed(slot, slot->data);
 }
 
 static bool can_adjust_vcom(const struct slot_config *config)
 {
 	return model_field(config->panel.model, "vcom") &&
-	       (config->simulated || !model_needs_dac(config->panel.model));
+	       (!model_needs_dac(config->panel.model) || config->wiring.dac.channel.device ||
+		(config->simulated && !config->lacks_dac));
 }
 
 struct slot *slot_new(const struct slot_config *config, struct clock *clock, struct store *store,
@@ -37,7 +52,9 @@ struct slot *slot_new(const struct slot_config *config, struct clock *clock, str
 		slot->board =
 			simulated_board_new(&config->panel, config->serial, clock, &slot->sim);
 	else
-		slot->board = wiring_board_new(&config->wiring);
+		slot->board = wiring_board_new(&config->wiring, clock);
+	if (config->simulated && config->lacks_dac)
+		slot->board->dac = NULL;
 	slot->panel = panel_new(&config->panel, slot->board, &config->defaults, clock,
 				on_panel_changed, slot);
 	slot->saved_percent = slot->panel->backlight.percent;

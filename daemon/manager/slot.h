@@ -12,6 +12,8 @@ struct slot_config {
 	struct panel_options panel;
 	struct wiring wiring;
 	bool simulated;
+	bool lacks_dac; /* even if simulated */
+	bool handover;
 	char *serial; /* may be NULL */
 	struct regs defaults; /* the model's, with the configured input */
 	enum power_state start;
@@ -44,6 +46,13 @@ struct slot {
 		uint64_t counted_us; /* how much of the panel's lit time that covers */
 		struct timer timer;
 	} hours;
+	struct {
+		const char *directory; /* NULL if there is nowhere to leave a note */
+		bool written;
+		enum power_state state, target;
+		double percent;
+	} handover;
+	enum power_state logged;
 };
 
 /* A change that must be durable before it is made. It ends through op.done(). */
@@ -86,3 +95,11 @@ double slot_backlight_hours(const struct slot *slot);
 /* To be called whenever the panel has changed. */
 void slot_follow_hours(struct slot *slot);
 void slot_save_hours(struct slot *slot);
+
+/* handover.c: passing a lit panel from one daemon to the next. */
+bool slot_can_hand_over(const struct slot *slot);
+/* Acts on the last daemon's note, if there is one. Returns the target to start with. */
+enum power_state slot_take_over(struct slot *slot);
+/* To be called whenever the panel has changed, from its start on. */
+void slot_follow_handover(struct slot *slot);
+void slot_end_handover(struct slot *slot);

@@ -27,15 +27,14 @@ static inline bool panel_is_descending(const struct panel *panel)
 	return panel->job.to < panel->rung;
 }
 
-/* panel.c */
-void ops_append(struct panel_op **list, struct panel_op *op);
-void ops_finish(struct panel_op **list, const struct error *error);
-
 /* power.c: decides what to do next. */
 void power_run(struct panel *panel);
 void power_fail(struct panel *panel, const struct error *error);
 /* The chip has lost its state: takes it through a power cycle. */
 void power_recover(struct panel *panel, const struct error *finding);
+
+/* start.c: takes over a panel, or has it taken down first. */
+void start_assess(struct panel *panel);
 
 /* sequence.c: runs a model's steps. */
 uint64_t sequence_ready_us(const struct panel *panel, const struct step *steps);

@@ -77,13 +77,51 @@ void panel_free(struct panel *panel)
 
 enum power_state panel_state(const struct panel *panel)
 {
-	return panel->failed && panel->rung == POWER_OFF && !panel->job.step ? POWER_FAULT
-									     : panel->rung;
+	return panel->failed && !panel->restarting ? POWER_FAULT : panel->shown;
 }
 
-bool panel_is_down(const struct panel *panel)
+bool panel_is_at_rest(const struct panel *panel)
 {
-	return panel->rung == POWER_OFF && !panel->job.step && panel->target == POWER_OFF;
+	return panel->assessed && !panel->restarting && panel->job.to == panel->rung;
+}
+
+bool panel_is_parked(const struct panel *panel)
+{
+	if (panel->job.step || panel->restarting)
+		return false;
+	if (panel->held)
+		return !panel->sync.queue_ops && !panel->read_ops;
+	return panel->rung == POWER_OFF && (panel->target == POWER_OFF || panel->suspended);
+}
+
+void panel_inherit(struct panel *panel, enum power_state state)
+{
+	panel->inherited = state;
+}
+
+static void turn_away_waiters(struct panel *panel, const char *reason)
+{
+	struct error error;
+
+	(void)error_set(&error, EBUSY, "%s; the target stays %s", reason,
+			power_state_name(panel->target));
+	ops_finish(&panel->power_ops, &error);
+}
+
+void panel_suspend(struct panel *panel, bool suspended)
+{
+	panel->suspended = suspended;
+	panel->video_due_us = panel_now_us(panel) + panel->options.video_timeout_us;
+	if (suspended && panel->target != POWER_OFF)
+		turn_away_waiters(panel, "the system is suspending");
+	power_run(panel);
+}
+
+void panel_hold(struct panel *panel)
+{
+	panel->held = true;
+	turn_away_waiters(panel, "paneld is restarting");
+	power_run(panel);
 }
 
 bool panel_can_verify(const struct panel *panel)
@@ -119,6 +157,8 @@ void panel_set_power(struct panel *panel, enum power_state target, struct panel_
 	if (!panel->power_ops)
 		panel->video_due_us = now_us + panel->options.video_timeout_us;
 	ops_append(&panel->power_ops, op);
+	if (panel->suspended && target != POWER_OFF)
+		turn_away_waiters(panel, "the system is suspending");
 	power_run(panel);
 }
 

@@ -35,6 +35,10 @@ struct panel_op {
 	struct panel_op *next;
 };
 
+/* `op` may be NULL. */
+void ops_append(struct panel_op **list, struct panel_op *op);
+void ops_finish(struct panel_op **list, const struct error *error);
+
 struct panel_options {
 	const char *name;
 	const struct model *model;
@@ -75,6 +79,9 @@ struct panel {
 	bool running, run_again;
 
 	enum power_state rung; /* the last one reached */
+	enum power_state shown; /* the one reported */
+	enum power_state inherited;
+	bool suspended, held;
 	bool opened;
 	bool assessed; /* what the lines were found at has been dealt with */
 	bool restarting; /* must go down to off before anything else */
@@ -115,14 +122,23 @@ struct panel *panel_new(const struct panel_options *options, struct board *board
 void panel_free(struct panel *panel);
 
 enum power_state panel_state(const struct panel *panel);
-/* Whether it is as far down as it will go, with nothing under way. */
-bool panel_is_down(const struct panel *panel);
+/* Whether no step on the ladder is under way, and the state that is reported can be relied on. */
+bool panel_is_at_rest(const struct panel *panel);
+/* Whether it has come to the stop that was asked for: off, or held with every write made. */
+bool panel_is_parked(const struct panel *panel);
 /* Whether any register's value can be verified. */
 bool panel_can_verify(const struct panel *panel);
 uint64_t panel_frame_us(const struct panel *panel);
 /* How long the backlight has been lit since the panel was made. */
 uint64_t panel_lit_us(const struct panel *panel);
 bool panel_can_dim(const struct panel *panel);
+
+/* Says, before the first panel_set_power(), where another daemon has left the panel. */
+void panel_inherit(struct panel *panel, enum power_state state);
+/* Keeps it off for a time, whatever its target. */
+void panel_suspend(struct panel *panel, bool suspended);
+/* Lets the step under way finish and begins no other, so that another daemon can take over. */
+void panel_hold(struct panel *panel);
 
 /* In these, `op` may be NULL. An op that waits for another target ends with EBUSY. */
 void panel_set_power(struct panel *panel, enum power_state target, struct panel_op *op);

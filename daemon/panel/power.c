@@ -89,55 +89,14 @@ static void on_video_changed(void *data)
 	power_run(panel);
 }
 
-/* Returns whether every rail may be on. */
-static bool read_levels(struct panel *panel)
-{
-	bool powered = true;
-
-	for (size_t i = 0; panel->model->pins[i].name; i++) {
-		struct line *line = panel->board->lines[i];
-		struct error error;
-		int level = line ? line->get(line, &error) : -1;
-
-		panel->levels[i] = (int8_t)MAX(level, -1);
-		if (level == 0 && panel->model->pins[i].rail)
-			powered = false;
-	}
-	return powered;
-}
-
-/*
- * At the start and after a fault nothing is known about the module. It is taken down from the
- * highest state that it can be in, and only then brought up.
- */
-static void assess(struct panel *panel)
-{
-	struct backlight *port = panel->board->backlight;
-	bool powered = read_levels(panel);
-	struct error error;
-
-	panel->assessed = true;
-	panel->restarting = true;
-	if (port && port->is_lit(port, &error) != 0)
-		panel->backlight.output = 100;
-	if (powered) {
-		for (size_t i = 0; i < MARK_COUNT; i++)
-			if (i != MARK_DARK)
-				panel->marks[i] = panel_now_us(panel);
-		panel->rung = POWER_ON;
-	} else {
-		backlight_switch(panel, false);
-		panel->rung = POWER_STANDBY;
-	}
-	panel->job.to = panel->rung;
-}
-
 static uint64_t attach(struct panel *panel)
 {
 	uint64_t now_us = panel_now_us(panel);
 	struct error error;
 	int r = 0;
 
+	if (panel->held)
+		return TIME_NEVER;
 	if (panel->failed && now_us < panel->retry_us)
 		return panel->retry_us;
 	panel->failed = false;
@@ -156,15 +115,17 @@ static uint64_t attach(struct panel *panel)
 		panel->board->video->changed = on_video_changed;
 		panel->board->video->data = panel;
 	}
-	assess(panel);
+	start_assess(panel);
 	return 0;
 }
 
 /* Without video the glass would stand under DC, and a chip that latches cannot even be set up. */
 static enum power_state goal(const struct panel *panel)
 {
-	if (panel->restarting)
+	if (panel->restarting || panel->suspended)
 		return POWER_OFF;
+	if (panel->held)
+		return panel->rung;
 	if (!panel_video_lost(panel))
 		return panel->target;
 	if (panel->rung == POWER_OFF && panel->model->latches_on_vsync)
@@ -248,7 +209,7 @@ static uint64_t use_idle_time(struct panel *panel, bool staying)
 		serve_reads(panel);
 		return 0;
 	}
-	if (!staying || panel->rung < POWER_BLANK || !panel->options.check_us)
+	if (!staying || panel->held || panel->rung < POWER_BLANK || !panel->options.check_us)
 		return TIME_NEVER;
 	if (panel_now_us(panel) < panel->check_due_us)
 		return panel->check_due_us;
@@ -272,7 +233,7 @@ static uint64_t choose_job(struct panel *panel)
 		}
 	} else if (panel->rung == panel->target) {
 		reach_target(panel);
-	} else {
+	} else if (!panel->suspended && !panel->held) {
 		due_us = await_video(panel);
 	}
 	idle_us = use_idle_time(panel, panel->rung == wanted);
@@ -285,6 +246,8 @@ static void finish_job(struct panel *panel)
 		panel->check_due_us = panel_now_us(panel) + panel->options.check_us;
 	panel->job.step = NULL;
 	panel->rung = panel->job.to;
+	/* A step that has failed, or a state that is only feared, is not one to report. */
+	panel->shown = panel->restarting ? MIN(panel->shown, panel->rung) : panel->rung;
 	if (panel->rung == POWER_OFF)
 		arrive_off(panel);
 }
@@ -322,8 +285,8 @@ void power_run(struct panel *panel)
 			timer_set(&panel->timer, due_us);
 		else
 			panel->run_again = true;
-		if (due_us || !panel->restarting)
-			panel->changed(panel->data);
+		/* A job has been chosen, but has not touched the panel, when this comes. */
+		panel->changed(panel->data);
 	}
 	panel->running = false;
 }

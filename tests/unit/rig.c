@@ -17,7 +17,7 @@ struct rig *rig_open(const char *model, const char *keys, const char *database)
 	ck_assert_msg(config_parse(&rig->config, "test", text, &error) == 0, "%s", error.text);
 	ck_assert_int_eq(store_new(database, &rig->store, &error), 0);
 	manager_init(&rig->manager, rig->config.slots, 1, &rig->clock.clock, rig->store);
-	manager_start(&rig->manager);
+	manager_start(&rig->manager, NULL);
 	rig->slot = rig->manager.slots[0];
 	rig->panel = rig->slot->panel;
 	rig->sim = rig->slot->sim;

@@ -43,26 +43,17 @@ START_TEST(the_newest_target_wins)
 }
 END_TEST
 
-static bool stopped;
-
-static void on_stopped(struct manager *manager)
-{
-	stopped = true;
-}
-
 START_TEST(stops_in_order_at_any_moment)
 {
 	for (uint64_t at_us = 0; at_us < MS(1300); at_us += at_us < MS(15) ? 700 : MS(23)) {
 		struct rig *rig = rig_new(models[_i]->name, "");
 		_json_ json_t *view = NULL;
+		struct outcome stop;
 
-		stopped = false;
 		panel_set_power(rig->panel, POWER_ON, NULL);
 		rig_advance(rig, at_us);
-		manager_stop(&rig->manager, on_stopped);
-		for (int ms = 0; ms < 2000 && !stopped; ms++)
-			rig_advance(rig, MS(1));
-		ck_assert(stopped);
+		manager_stop(&rig->manager, false, outcome_op(&stop));
+		ck_assert_int_eq(rig_await(rig, &stop), 0);
 		view = sim_describe(rig->sim);
 		ck_assert(json_is_false(json_object_get(view, "powered")));
 		rig_free(rig);
