@@ -37,7 +37,10 @@ static size_t encode_read(unsigned int address, struct frame *frames)
 /* R6: in PAL the blanking is three lines longer than its code. */
 static double vblk_lines(const struct regs *regs, double code)
 {
-	return code + (regs->value[HOST_STANDARD] ? 3 : 0);
+	unsigned int standard = regs->value[4] >> 2 & 3;
+	bool is_pal = standard >= 2 ? regs->value[HOST_STANDARD] : standard == 0;
+
+	return code + (is_pal ? 3 : 0);
 }
 
 static struct range vblk_limit(const struct regs *regs)
@@ -130,10 +133,11 @@ static const struct timing ups051 = {
 	TIMING(23, 27, 1440, 1476, 1728, 1920, 3, 240, 254, PAL_LINES, .embedded_sync = (embedded))
 
 /* The code of `input` is PAL, CCIR601, YUV, SEL[1:0]. */
-#define INPUT(from, to, name, table, vblk, standard) NAMED_RANGE(from, to, name, .timing = (table), \
-	FOLLOWS({ "VBLK", vblk }, { "HBLK_EN", 0 }, { "HBLK", 0x46 }, { "NTSC/PAL", standard }))
-#define NTSC(from, to, name, table, vblk)	INPUT(from, to, name, table, vblk, 2)
-#define PAL(from, to, name, table)	INPUT(0x10 | (from), 0x10 | (to), name "-pal", table, 0x15, 0)
+#define INPUT(from, to, name, table, vblk, hblk, standard) NAMED_RANGE(from, to, name, .timing = (table), \
+	FOLLOWS({ "VBLK", vblk }, { "HBLK_EN", 0 }, { "HBLK", hblk }, { "NTSC/PAL", standard }))
+#define NTSC(from, to, name, table, vblk, hblk)	INPUT(from, to, name, table, vblk, hblk, 2)
+#define PAL(from, to, name, table, hblk) \
+	INPUT(0x10 | (from), 0x10 | (to), name "-pal", table, 0x15, hblk, 0)
 
 #define POLARITY EITHER("positive", "negative")
 #define SUB_CONTRAST NUMBER("", RANGE(0, 127, 0.75, 1.0 / 256))
@@ -147,24 +151,24 @@ static const struct field fields[] = {
 	{ "input", FIELD_DRIVE,
 	  { { "PAL", HOST_STANDARD, 0, 0 }, { "CCIR601", 0, 6, 6 }, { "YUV", 4, 6, 6 }, { "SEL", 4, 5, 4 } },
 	  "Video format. Sets the blanking and the standard to match", CHOICE(
-	  NTSC(0x0, 0x0, "ups051",     &ups051,            0x15),
-	  NTSC(0x1, 0x1, "ups052-320", UPS052_320_NTSC,    0x15),
-	  NTSC(0x2, 0x3, "ups052-360", UPS052_360_NTSC,    0x15),
-	  NTSC(0x6, 0x6, "ccir656",    YUV720_NTSC(true),  0x16),
-	  NTSC(0xc, 0xd, "yuv640",     YUV640_NTSC,        0x15),
-	  NTSC(0xe, 0xe, "yuv720",     YUV720_NTSC(false), 0x15),
-	  PAL(0x1, 0x1,  "ups052-320", UPS052_320_PAL),
-	  PAL(0x2, 0x3,  "ups052-360", UPS052_360_PAL),
-	  PAL(0x6, 0x6,  "ccir656",    YUV720_PAL(true)),
-	  PAL(0xc, 0xd,  "yuv640",     YUV640_PAL),
-	  PAL(0xe, 0xe,  "yuv720",     YUV720_PAL(false))) },
+	  NTSC(0x0, 0x0, "ups051",     &ups051,            0x15, 70),
+	  NTSC(0x1, 0x1, "ups052-320", UPS052_320_NTSC,    0x15, 241),
+	  NTSC(0x2, 0x3, "ups052-360", UPS052_360_NTSC,    0x15, 241),
+	  NTSC(0x6, 0x6, "ccir656",    YUV720_NTSC(true),  0x16, 240),
+	  NTSC(0xc, 0xd, "yuv640",     YUV640_NTSC,        0x15, 240),
+	  NTSC(0xe, 0xe, "yuv720",     YUV720_NTSC(false), 0x15, 240),
+	  PAL(0x1, 0x1,  "ups052-320", UPS052_320_PAL, 241),
+	  PAL(0x2, 0x3,  "ups052-360", UPS052_360_PAL, 241),
+	  PAL(0x6, 0x6,  "ccir656",    YUV720_PAL(true), 240),
+	  PAL(0xc, 0xd,  "yuv640",     YUV640_PAL, 240),
+	  PAL(0xe, 0xe,  "yuv720",     YUV720_PAL(false), 240)) },
 
 	{ "luma_first", FIELD_DRIVE, BIT("Y_CbCr", 0, 7), "Y comes before Cb and Cr in YUV input", FLAG },
 	/* The level's lowest bit is D3. */
 	{ "vcom_amplitude", FIELD_VCOM, { { "VCOM_AC", 0, 2, 0 }, { "VCAC", 0, 3, 3 } },
 	  "AC part of VCOM, peak to peak", NUMBER("V", RANGE(0, 11, 3.6, 0.1), RANGE(12, 15, 4.8, 0)) },
 
-	{ "vcom_output", FIELD_VCOM, BIT("VCDCE", 1, 7), "The chip drives the COMDC pin", FLAG },
+	{ "vcom_output", FIELD_VCOM, BIT("VCDCE", 1, 7), "The chip drives COMDC; off only if the board does", FLAG },
 	{ "vcom", FIELD_VCOM, BITS("VCOM_DC", 1, 5, 0), "DC part of VCOM",
 	  NUMBER("V", RANGE(0, 63, 0.1, 0.02)) },
 
@@ -262,9 +266,9 @@ const struct model model_a030dw01 = {
 		WAIT(.field = "power_wait"),
 		SET_VIDEO(1),
 		WRITE(5, R5_IN_RESET),
-		WAIT_FRAMES(1),
+		WAIT_FRAMES(2),		/* one would do, but nothing verifies these two */
 		WRITE(5, R5_STANDBY),
-		WAIT_FRAMES(1),
+		WAIT_FRAMES(2),
 		CONFIGURE),
 	.wake = SEQUENCE(
 		SET_FIELD("STB", 1),

@@ -288,8 +288,9 @@ static const struct field fields[] = {
 	{ "even_field_offset", FIELD_DRIVE, BITS("OEA", 0x04, 7, 6),
 	  "Start of the even field against the odd one", NUMBER("lines", RANGE(0, 2, -1, 1)) },
 
-	{ "gates_forced_high", FIELD_DRIVE, BIT("GHN", 0x05, 15),
-	  "Holds every gate line at VGH, so that no picture is shown", INVERTED_FLAG },
+	/* Code 0 holds every gate line at VGH. That is for a test bench, so it needs force. */
+	{ "gate_drive", FIELD_DRIVE, BIT("GHN", 0x05, 15), "Code 0, by force, holds every gate at VGH",
+	  CHOICE(NAMED(1, "normal")) },
 	{ "vcix2_factor", FIELD_DRIVE, BIT("XDK", 0x05, 14), "VCIX2 over VCI",
 	  NUMBER("", RANGE(0, 1, 3, -1)) },
 	{ "vgl_discharge", FIELD_DRIVE, BIT("GDIS", 0x05, 13), "Discharges VGL in sleep", FLAG },

@@ -205,7 +205,7 @@ const struct model model_pd050qx1 = {
 		SET_LINE(PIN_VEE, 1),
 		WAIT_US(1),					/* T1 < T2 */
 		SET_LINE(PIN_VGG, 1),
-		SET_DAC(1),
+		SET_DAC(0),
 		SET_VIDEO(1),
 		WAIT_US(MS(1)),					/* section 11-5 */
 		SET_LINE(PIN_RESET, 1),
@@ -213,15 +213,18 @@ const struct model model_pd050qx1 = {
 		CONFIGURE),
 	/*
 	 * Sections 11-3 and 11-4 count from the next VSYNC. DISP_ON is set in automatic mode too,
-	 * where it does nothing, so that the mode can be changed under a picture.
+	 * where it does nothing, so that the mode can be changed under a picture. VCOM is on only
+	 * while the source driver is, or it would stand across the glass as DC.
 	 */
 	.wake = SEQUENCE(
+		SET_DAC(1),
 		SET_FIELD("STB", 1),
 		WAIT(.field = "A_TIME", .frames = 1),
 		SET_FIELD("DISP_ON", 1)),
 	.sleep = SEQUENCE(
 		SET_FIELD("STB", 0),
 		WAIT(.field = "B_TIME", .frames = 1),
+		SET_DAC(0),
 		SET_FIELD("DISP_ON", 0)),
 	/* No waits: section 14 gives T4 <= 10 ms as a maximum. */
 	.power_down = SEQUENCE(

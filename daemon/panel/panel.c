@@ -165,6 +165,12 @@ void panel_set_power(struct panel *panel, enum power_state target, struct panel_
 /* With nothing to send, the answer is that for the shadow as a whole. */
 static enum written best_outcome(const struct panel *panel, const struct address_list *list)
 {
+	for (size_t i = 0; i < list->count; i++) {
+		const struct reg *reg = model_reg_at(panel->model, list->address[i]);
+
+		if (reg && reg->kind == REG_DAC && !panel->dac_on)
+			return WRITTEN_PENDING;
+	}
 	for (size_t i = 0; i < list->count; i++)
 		if (!sync_can_verify(panel, list->address[i]))
 			return WRITTEN_SENT;

@@ -88,6 +88,7 @@ struct panel {
 	bool failed; /* and will then be in fault */
 	uint64_t started_us, retry_us, backoff_us, check_due_us, video_due_us;
 	uint64_t marks[MARK_COUNT];
+	bool dac_on;
 	int8_t levels[LINES_MAX + 1]; /* the pins and the video enable; -1 if unknown */
 	struct panel_op *power_ops, *read_ops;
 

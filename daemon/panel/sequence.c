@@ -36,6 +36,9 @@ void sequence_start(struct panel *panel, const struct step *steps, enum power_st
 	panel->job.to = to;
 	panel->job.is_check = false;
 	panel->job.resume_us = 0;
+	/* Before anything has been sent, frames are those of the input that is about to be set. */
+	if (panel->rung == POWER_OFF)
+		panel->sync.chip = panel->regs;
 	/* Whatever was asked before a step is on the chip before it. */
 	panel->job.syncing =
 		panel->rung > POWER_OFF && !panel->restarting && panel_can_latch(panel);
@@ -78,6 +81,7 @@ static void act(struct panel *panel, const struct step *step)
 			panel->marks[MARK_VIDEO] = panel_now_us(panel);
 		break;
 	case STEP_DAC:
+		panel->dac_on = step->value;
 		wire_set_dac(panel, step->value ? field_value(vcom, &panel->regs) : 0);
 		break;
 	case STEP_BACKLIGHT:

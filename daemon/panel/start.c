@@ -58,6 +58,7 @@ static bool adopt(struct panel *panel, enum power_state rung, bool lit)
 	panel->rung =
 		rung == POWER_ON && was_lit && !lit && panel->board->backlight ? POWER_BLANK : rung;
 	panel->shown = panel->rung;
+	panel->dac_on = rung > POWER_STANDBY;
 	/* The settings may have changed on the way, and a trial has ended. */
 	sequence_start(panel, rung > POWER_STANDBY ? panel->model->refresh : rewrite, panel->rung);
 	if (panel->rung == POWER_ON)

@@ -48,7 +48,8 @@ static bool send(struct panel *panel, const struct regs *regs, unsigned int addr
 
 	switch (reg ? reg->kind : REG_CONFIG) {
 	case REG_DAC:
-		return wire_set_dac(panel, field_value(model_field(panel->model, "vcom"), regs));
+		return !panel->dac_on ||
+		       wire_set_dac(panel, field_value(model_field(panel->model, "vcom"), regs));
 	case REG_SWITCH:
 		return wire_write(panel, value ? address : address ^ 1, -1);
 	case REG_COMMAND:
@@ -111,7 +112,7 @@ static void verify_batch(struct panel *panel)
 	batch->count = wrong;
 
 	for (struct panel_op *op = panel->sync.batch_ops; op && !checkable; op = op->next)
-		op->written = WRITTEN_SENT;
+		op->written = MIN(op->written, WRITTEN_SENT);
 	if (wrong && panel->sync.attempts == ATTEMPTS) {
 		error_append(&finding, " after %d attempts to write it", ATTEMPTS);
 		power_fail(panel, &finding);

@@ -214,7 +214,8 @@ static void judge_light(struct chip *chip)
 
 static void draw(const struct chip *chip, struct picture *picture)
 {
-	picture->shown = chip->awake_video_us >= state_of(chip)->picture_frames * chip->frame_us;
+	picture->shown = chip->awake_video_us >= state_of(chip)->picture_frames * chip->frame_us &&
+			 chip_field(chip, 0x05, 15, 15); /* GHN */
 	picture->flip_x = !chip_field(chip, 0x01, 14, 14); /* RL */
 	picture->flip_y = !chip_field(chip, 0x01, 9, 9); /* TB */
 	picture->brightness = 2.0 * chip_field(chip, 0x0a, 14, 8) - 128; /* BR */
@@ -295,7 +296,8 @@ static bool vcom_is_within_limits(const struct chip *chip, struct error *why)
 			     high_volts, VCOMH_MIN_VOLTS);
 		return false;
 	}
-	if (volts < VCOM_MIN_VOLTS || volts > VCOM_MAX_VOLTS) {
+	/* A reserved amplitude gives NaN, which is inside no limit. */
+	if (!(volts >= VCOM_MIN_VOLTS && volts <= VCOM_MAX_VOLTS)) {
 		error_format(why, "VCOM held at %.3f V while awake; needs %g to %g V", volts,
 			     VCOM_MIN_VOLTS, VCOM_MAX_VOLTS);
 		return false;

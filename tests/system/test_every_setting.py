@@ -84,7 +84,6 @@ PD035QX2 = [
         "maximum")),
     *field("wake_blanking", 0x04, 9, 8, numbered(10, 20, 40, 80)),
     *field("even_field_offset", 0x04, 7, 6, numbered(-1, 0, 1)),
-    *bit("gates_forced_high", 0x05, 15, True, 0),
     *bit("vcix2_factor", 0x05, 14, 2, 1),
     *bit("vgl_discharge", 0x05, 13, False, 0),
     *bit("low_pass", 0x05, 12, False, 0),
@@ -160,10 +159,11 @@ def a030dw01_inputs():
     for name, r0, r4 in table:
         for pal in [False] if name == "ups051" else [False, True]:
             vblk = 0x16 if name == "ccir656" and not pal else 0x15
+            hblk = 70 if name == "ups051" else 241 if name.startswith("ups052") else 240
             yield row("input", name + "-pal" * pal, (0, 7, 0, r0),
                       (4, 7, 0, r4 & ~0b1100 if pal else r4), (6, 4, 0, vblk), (6, 7, 7, 0),
-                      (7, 7, 0, 0x46), input="ups051" if r0 & 0x40 else "yuv720", standard="ntsc",
-                      v_back_porch=10, h_back_porch_enable=True, h_back_porch=185)
+                      (7, 7, 0, hblk), input="ups051" if r0 & 0x40 else "yuv720",
+                      standard="ntsc", v_back_porch=10, h_back_porch_enable=True, h_back_porch=185)
 
 
 A030DW01 = [
@@ -274,6 +274,12 @@ def gap_ms(panel, first, second):
     return (end["us"] - start["us"]) / 1000
 
 
+def check_pd035qx2(panel):
+    assert panel.request("PATCH", "/settings", {"GHN": {"code": 0}}).status == 422
+    assert panel.request("PATCH", "/settings?force=true", {"GHN": {"code": 0}}).status == 200
+    assert panel.chip(0x05) == 0x34C4
+
+
 def check_pd050qx1(panel):
     panel.power("on")
     panel.set(vcom=2.68)
@@ -312,6 +318,7 @@ def check_tx09d200vm0bpa(panel):
 
 # Settings that have no bits of their own in the chip, and the function that checks their effect.
 BY_EFFECT = {
+    "pd035qx2": (["gate_drive"], check_pd035qx2),
     "pd050qx1": (["vcom", "vcom_window"], check_pd050qx1),
     "a030dw01": (["power_wait", "wake_wait", "sleep_wait"], check_a030dw01),
     "tx09d200vm0bpa": (["off_wait", "invert", "flip_x", "flip_y"], check_tx09d200vm0bpa),

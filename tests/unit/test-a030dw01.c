@@ -93,8 +93,20 @@ START_TEST(its_own_driver_makes_the_light)
 }
 END_TEST
 
+START_TEST(an_input_that_was_set_while_off_times_the_power_up)
+{
+	struct rig *rig = rig_new("a030dw01", "");
+
+	rig_set(rig, "{'input': 'yuv720-pal'}");
+	rig_power(rig, POWER_STANDBY);
+	ck_assert_uint_ge(rig_time_of(rig, "0197") - rig_time_of(rig, "051C"), 4 * MS(20));
+	rig_free(rig);
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
+	tcase_add_test(tests, an_input_that_was_set_while_off_times_the_power_up);
 	tcase_add_test(tests, resets_then_configures_and_leaves_standby_last);
 	tcase_add_test(tests, two_values_for_a_register_get_a_field_each);
 	tcase_add_test(tests, a_dropped_write_is_retried_and_then_reported);

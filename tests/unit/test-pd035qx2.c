@@ -105,6 +105,7 @@ static const struct {
 	{ "0x08", 0x00ce, true, "not in the datasheet" },
 	{ "R0Eh", 0x1200, true, "fixed bits 0x2000" },
 	{ "R03h", 0xd064, true, "DCT is reserved" },
+	{ "R05h", 0x34c4, true, "GHN is reserved" },
 	{ "R17h", 0x0412, true, "HBP is reserved" },
 	{ "R1Eh", 0x0080 | 78, false, "past the datasheet's limit" },
 	{ "R0Eh", 0x2000, false, "past the datasheet's limit" },

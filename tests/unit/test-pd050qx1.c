@@ -7,7 +7,7 @@ START_TEST(takes_the_rails_in_order_and_sets_psc_last)
 
 	rig_power(rig, POWER_ON);
 	ck_assert_str_eq(rig_wire(rig),
-			 "vcc1=1 vcc2=1 vdda=1 gamma=1 vee=1 vgg=1 dac=3.68 video=1 reset=1 "
+			 "vcc1=1 vcc2=1 vdda=1 gamma=1 vee=1 vgg=1 dac=0 video=1 reset=1 "
 			 "0101 0200 0300 04B1 0594 0005 dac=3.68 0007 05D4 light=100");
 	ck_assert_uint_ge(rig_time_of(rig, "vee=1") - rig_time_of(rig, "vcc2=1"), MS(10));
 	ck_assert_uint_ge(rig_time_of(rig, "reset=1") - rig_time_of(rig, "vgg=1"), MS(1));
@@ -15,7 +15,7 @@ START_TEST(takes_the_rails_in_order_and_sets_psc_last)
 			  17 * MS(20) + 1);
 
 	rig_power(rig, POWER_OFF);
-	ck_assert_str_eq(rig_wire(rig), "light=0 0005 0594 dac=0 video=0 reset=0 vgg=0 vee=0 "
+	ck_assert_str_eq(rig_wire(rig), "light=0 0005 dac=0 0594 dac=0 video=0 reset=0 vgg=0 vee=0 "
 					"gamma=0 vdda=0 vcc2=0 vcc1=0");
 	ck_assert_uint_eq(rig_time_of(rig, "video=0") - rig_time_of(rig, "0005"), 6 * MS(20) + 1);
 	rig_free(rig);
@@ -53,7 +53,7 @@ START_TEST(manual_blanking_ends_with_disp_on)
 	rig_power(rig, POWER_STANDBY);
 	rig_wire(rig);
 	rig_power(rig, POWER_ON);
-	ck_assert_str_eq(rig_wire(rig), "0007 0544 light=100");
+	ck_assert_str_eq(rig_wire(rig), "dac=3.68 0007 0544 light=100");
 	ck_assert(sim_shows_picture(rig->sim));
 	rig_free(rig);
 }
@@ -76,8 +76,23 @@ START_TEST(power_bits_and_the_vcom_window_withstand_force)
 }
 END_TEST
 
+START_TEST(vcom_is_parked_in_standby)
+{
+	struct rig *rig = rig_new("pd050qx1", "");
+
+	rig_power(rig, POWER_ON);
+	rig_power(rig, POWER_STANDBY);
+	ck_assert_int_eq(rig_set(rig, "{'vcom': 3.5}"), WRITTEN_PENDING);
+	ck_assert_double_eq(sim_vcom_volts(rig->sim), 0);
+	rig_power(rig, POWER_BLANK);
+	ck_assert_double_eq_tol(sim_vcom_volts(rig->sim), 3.5, 1e-9);
+	rig_free(rig);
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
+	tcase_add_test(tests, vcom_is_parked_in_standby);
 	tcase_add_test(tests, takes_the_rails_in_order_and_sets_psc_last);
 	tcase_add_loop_test(tests, has_three_frame_layouts, 0, 3);
 	tcase_add_test(tests, manual_blanking_ends_with_disp_on);

@@ -139,12 +139,15 @@ START_TEST(forced_values_are_kept_but_otp_is_not)
 	to_awake();
 	write_register(0x08, 0x00ce);
 	write_register(0x05, 0xa884);
-	write_register(0x0e, 0x3fc0);
+	write_register(0x0e, 0x1200);
 	wait_us(SECONDS(1));
 	ck_assert_int_eq(read_register(0x08), 0x00ce);
 	ck_assert_int_eq(read_register(0x05), 0xa884);
-	ck_assert(isnan(sim_vcom_volts(sim)));
 	expect_clean();
+	write_register(0x0e, 0x3fc0);
+	wait_us(SECONDS(1));
+	ck_assert(isnan(sim_vcom_volts(sim)));
+	expect_violation("VCOM held at");
 	write_register(0x60, 0x8000);
 	expect_violation("OTP control");
 }
