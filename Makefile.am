@@ -4,7 +4,8 @@ AM_CPPFLAGS = \
 	-include build-config.h \
 	-DSYSCONFDIR=\"$(sysconfdir)\" \
 	-DLOCALSTATEDIR=\"$(localstatedir)\" \
-	-I$(srcdir)/daemon
+	-I$(srcdir)/daemon \
+	-I$(srcdir)/client/lib
 
 AM_CFLAGS = \
 	-std=c11 -Wall -Wextra -Wshadow -Wformat=2 -Wmissing-prototypes -Wstrict-prototypes -Wvla \
@@ -20,11 +21,14 @@ EXTRA_DIST = LICENSE autogen.sh docs scripts systemd
 dist_doc_DATA = README.md
 
 include daemon/local.mk
+include client/local.mk
+include docs/local.mk
 include tests/local.mk
 
 # For clang-tidy, which runs in the source tree.
 print-cflags:
-	@echo -I$(abs_builddir) -I$(abs_srcdir)/daemon -include build-config.h \
+	@echo -I$(abs_builddir) -I$(abs_srcdir)/daemon -I$(abs_srcdir)/client/lib \
+		-include build-config.h \
 		-DSYSCONFDIR=__FILE__ -DLOCALSTATEDIR=__FILE__ $(AM_CFLAGS)
 
 .PHONY: print-cflags

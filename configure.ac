@@ -25,10 +25,17 @@ PKG_CHECK_MODULES([DAEMON], [
 
 AM_CONDITIONAL([LIBGPIOD2], [$PKG_CONFIG --atleast-version=2 libgpiod])
 
+PKG_CHECK_MODULES([JANSSON], [jansson >= 2.14])
+PKG_CHECK_MODULES([CLIENT], [jansson >= 2.14 libcurl >= 7.84])
+
+AC_PATH_PROG([LOWDOWN], [lowdown])
+AM_CONDITIONAL([HAVE_LOWDOWN], [test -n "$LOWDOWN"])
+AS_IF([test -z "$LOWDOWN"], [AC_MSG_WARN([without lowdown, the man pages are not made])])
+
 PKG_CHECK_MODULES([CHECK], [check >= 0.15], [have_check=yes], [have_check=no])
 AM_CONDITIONAL([HAVE_CHECK], [test "$have_check" = yes])
 dnl Debian's own Python has the modules that apt installs; one earlier on the PATH may not.
 AC_PATH_PROGS([PYTEST], [pytest-3 pytest], [pytest], [/usr/bin:$PATH])
 
-AC_CONFIG_FILES([Makefile])
+AC_CONFIG_FILES([Makefile libpaneld.pc:client/lib/libpaneld.pc.in])
 AC_OUTPUT

@@ -3,6 +3,8 @@ unit_tests = \
 	tests/unit/test-acx567akm \
 	tests/unit/test-calibration \
 	tests/unit/test-fields \
+	tests/unit/test-library \
+	tests/unit/test-library-transport \
 	tests/unit/test-pd035qx2 \
 	tests/unit/test-pd050qx1 \
 	tests/unit/test-power \
@@ -27,13 +29,15 @@ AM_CFLAGS += $(CHECK_CFLAGS)
 LDADD = libsupport.la
 
 libsupport_la_SOURCES = \
+	tests/unit/live.c \
+	tests/unit/live.h \
 	tests/unit/rig.c \
 	tests/unit/rig.h \
 	tests/unit/sim-driver.c \
 	tests/unit/sim-driver.h \
 	tests/unit/support.c \
 	tests/unit/support.h
-libsupport_la_LIBADD = libdaemon.la $(CHECK_LIBS)
+libsupport_la_LIBADD = libdaemon.la libpaneld.la $(CHECK_LIBS)
 
 EXTRA_DIST += pytest.ini tests/system
 

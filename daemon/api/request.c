@@ -69,6 +69,11 @@ void request_fail(struct request *request, const struct error *error)
 
 	while (problem->code && problem->code != error->code)
 		problem++;
+	/* Nothing was done, and another daemon may be on its way. */
+	if (error->code == ESHUTDOWN) {
+		request_set_header(request, "Retry-After", "1");
+		request_set_header(request, "Connection", "close");
+	}
 	reply_json(request, problem->status, "application/problem+json",
 		   json_pack("{s:s, s:s, s:i, s:s}", "type", "about:blank", "title", problem->title,
 			     "status", problem->status, "detail", error->text));

@@ -14,6 +14,7 @@ import time
 SOURCE = pathlib.Path(__file__).resolve().parents[2]
 BUILD = pathlib.Path(os.environ.get("PANELD_BUILD", SOURCE / "build"))
 PANELD = str(BUILD / "paneld")
+PANELCTL = str(BUILD / "panelctl")
 
 Reply = collections.namedtuple("Reply", "status headers body")
 
@@ -121,6 +122,12 @@ class Daemon:
 
     def put(self, path, body):
         return self.call("PUT", path, body)
+
+    def ctl(self, *args, check=True, **more):
+        result = subprocess.run([PANELCTL, *args], capture_output=True, text=True, timeout=120,
+                                env={**os.environ, "PANELD_URL": self.url}, **more)
+        assert not check or result.returncode == 0, result.stderr
+        return result
 
     def panel(self, name="front"):
         return Panel(self, name)

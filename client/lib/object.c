@@ -1,0 +1,112 @@
+/* A returned struct or list is one allocation, behind a header that keeps its strings alive. */
+#include "private.h"
+
+#include <math.h>
+#include <stdalign.h>
+#include <string.h>
+
+struct header {
+	json_t *json;
+	alignas(max_align_t) char contents[];
+};
+
+static void *allocate(json_t *json, size_t size)
+{
+	struct header *header = calloc(1, sizeof(*header) + size);
+
+	if (!header)
+		return NULL;
+	header->json = json_incref(json);
+	return header->contents;
+}
+
+PANELD_EXPORT void paneld_release(void *object)
+{
+	struct header *header;
+
+	if (!object)
+		return;
+	header = (struct header *)(void *)((char *)object - offsetof(struct header, contents));
+	json_decref(header->json);
+	free(header);
+}
+
+static int to_int(const struct member *member, const json_t *value)
+{
+	const char *text = json_string_value(value);
+
+	if (member->type == MEMBER_INT && text)
+		return (int)strtol(text, NULL, 16);
+	if (member->type == MEMBER_INT)
+		return json_is_integer(value) ? (int)json_integer_value(value) : -1;
+	for (int i = 0; text && member->names[i]; i++)
+		if (strcmp(member->names[i], text) == 0)
+			return i;
+	return -1;
+}
+
+static bool fill(const struct layout *layout, const json_t *json, char *object)
+{
+	for (const struct member *member = layout->members; member->key; member++) {
+		const json_t *group = member->group ? json_object_get(json, member->group) : json;
+		const json_t *value = json_object_get(group, member->key);
+		void *target = object + member->offset;
+
+		if (member->type == MEMBER_TEXT)
+			*(const char **)target = json_string_value(value);
+		else if (member->type == MEMBER_FLAG)
+			*(bool *)target = json_is_true(value);
+		else if (member->type == MEMBER_DOUBLE)
+			*(double *)target = json_is_number(value) ? json_number_value(value) : NAN;
+		else
+			*(int *)target = to_int(member, value);
+	}
+	return json_is_string(json_object_get(json, layout->members->key));
+}
+
+static int deliver(struct paneld *ctx, void *object, bool valid, void *out)
+{
+	if (!object)
+		return context_fail(ctx, ENOMEM, "out of memory");
+	if (valid && out)
+		*(void **)out = object;
+	else
+		paneld_release(object);
+	return valid ? 0
+		     : context_fail(ctx, EPROTO, "the answer from %s is not paneld's", ctx->url);
+}
+
+int object_from_json(struct paneld *ctx, const struct layout *layout, json_t *json, void *out)
+{
+	char *object = allocate(json, layout->size);
+
+	return deliver(ctx, object, object && fill(layout, json, object), out);
+}
+
+int list_from_json(struct paneld *ctx, const struct layout *layout, json_t *array, void *out)
+{
+	/* An even number of pointers keeps the structs after them aligned. */
+	size_t count = json_array_size(array), pointers = (count + 2) & ~(size_t)1;
+	char **list = allocate(array, pointers * sizeof(*list) + count * layout->size);
+	bool valid = json_is_array(array);
+	int r;
+
+	for (size_t i = 0; list && i < count; i++) {
+		list[i] = (char *)(list + pointers) + i * layout->size;
+		valid &= fill(layout, json_array_get(array, i), list[i]);
+	}
+	r = deliver(ctx, list, valid, out);
+	return r < 0 ? r : (int)count;
+}
+
+int object_fetch(struct paneld *ctx, const struct layout *layout, const char *key, void *out,
+		 const char *route, const char *name)
+{
+	json_auto_t *reply = NULL;
+	int r = call(ctx, &reply, "GET", route, name);
+
+	if (r < 0)
+		return r;
+	return key ? list_from_json(ctx, layout, json_object_get(reply, key), out)
+		   : object_from_json(ctx, layout, reply, out);
+}

@@ -1,0 +1,243 @@
+/*
+ * libpaneld: the client library of paneld, the daemon that drives a kiosk's TFT panels.
+ *
+ * Calls block until the daemon has answered. They return 0 or more on success, and a negative
+ * errno on failure, after which paneld_get_error() has the reason in words:
+ *
+ *   -EINVAL        a name or value was refused
+ *   -ENOENT        no such panel, register, preset or record
+ *   -EBUSY         the wrong state, or a newer power request has won
+ *   -EACCES        not allowed, by the daemon or by the socket's permissions
+ *   -EFBIG         the request is too large
+ *   -EOPNOTSUPP    the route does not take that method
+ *   -EIO           the daemon has a hardware or database fault
+ *   -ECONNREFUSED  there is no daemon; nothing was sent
+ *   -EKEYREJECTED  TLS could not be set up; nothing was sent
+ *   -ECONNRESET    the connection broke; the request may have been carried out
+ *   -ETIMEDOUT     no answer in time; the request may have been carried out
+ *   -EPROTO        the answer is not paneld's
+ *   -ENOMEM        out of memory
+ *
+ * A context is for one thread at a time. The library has no global state, and never prints or
+ * exits.
+ *
+ * Structs and lists that it returns are the caller's, to be given to paneld_release(). Later
+ * versions add members at the end of a struct, so never allocate or copy one. A list is an array of
+ * pointers that ends with NULL, and is released as a whole.
+ */
+#ifndef PANELD_H
+#define PANELD_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* The context. */
+
+struct paneld;
+
+/*
+ * `url` is "unix:PATH", "http://HOST:PORT" or "https://HOST:PORT". NULL takes $PANELD_URL, or else
+ * the system's socket. Nothing is connected yet. Fails with -EINVAL for any other kind of URL.
+ */
+int paneld_new(struct paneld **ctx, const char *url);
+void paneld_free(struct paneld *ctx);
+
+/* The bearer token for TCP. NULL sends none. */
+int paneld_set_token(struct paneld *ctx, const char *token);
+/* Trusts the certificates in this PEM file instead of the system's. */
+int paneld_set_ca_file(struct paneld *ctx, const char *path);
+/* How long a call may take in all: 30 s by default, and without limit for 0. */
+void paneld_set_timeout_ms(struct paneld *ctx, unsigned int timeout_ms);
+
+/* These are valid until the next call on the context. */
+const char *paneld_get_url(const struct paneld *ctx);
+/* Why the last call failed, in the daemon's words if it answered. "" after a success. */
+const char *paneld_get_error(const struct paneld *ctx);
+/* The HTTP status of the last answer, or 0 if there was none. */
+int paneld_get_http_status(const struct paneld *ctx);
+
+/* Frees a struct or a list. NULL is fine. */
+void paneld_release(void *object);
+
+/* Panels. */
+
+enum paneld_power {
+	PANELD_POWER_UNKNOWN = -1, /* one that is newer than this library */
+	PANELD_POWER_OFF,
+	PANELD_POWER_STANDBY,
+	PANELD_POWER_BLANK,
+	PANELD_POWER_ON,
+	PANELD_POWER_FAULT
+};
+
+enum paneld_calibration {
+	PANELD_CALIBRATION_UNKNOWN = -1,
+	PANELD_CALIBRATION_NONE,
+	PANELD_CALIBRATION_STORED,
+	PANELD_CALIBRATION_TRIAL,
+	PANELD_CALIBRATION_UNSUPPORTED
+};
+
+/* What calls that write return on success. */
+enum paneld_written {
+	PANELD_WRITTEN_PENDING, /* it goes out when the panel can take it */
+	PANELD_WRITTEN_SENT,
+	PANELD_WRITTEN_VERIFIED /* read back from the chip */
+};
+
+enum paneld_flags {
+	PANELD_NO_WAIT = 1 << 0, /* return before the power state is reached */
+	PANELD_FORCE = 1 << 1, /* allow reserved codes, fixed bits and unlisted registers */
+	PANELD_FROM_PANEL = 1 << 2 /* read the chip itself */
+};
+
+/* In every struct, an absent string is NULL, an absent double NaN, and an absent int -1. */
+struct paneld_status {
+	const char *name;
+	const char *model;
+	bool simulated;
+	enum paneld_power state;
+	enum paneld_power target;
+	double backlight_percent;
+	bool lit;
+	bool dimmable;
+	const char *serial;
+	double backlight_hours;
+	double backlight_life_hours;
+	enum paneld_calibration calibration;
+	double vcom;
+	const char *preset;
+	bool readback;
+	int recoveries;
+	const char *error;
+};
+
+/* Returns how many there are. */
+int paneld_list_panels(struct paneld *ctx, struct paneld_status ***panels);
+int paneld_get_status(struct paneld *ctx, const char *panel, struct paneld_status **status);
+/* "off", "standby", "blank", "on", "fault" or "unknown". */
+const char *paneld_power_name(enum paneld_power state);
+
+/* Takes PANELD_NO_WAIT. */
+int paneld_set_power(struct paneld *ctx, const char *panel, enum paneld_power state,
+		     unsigned int flags);
+/* Returns as the fade begins. */
+int paneld_set_backlight(struct paneld *ctx, const char *panel, double percent,
+			 unsigned int fade_ms);
+
+/* Registers, which go by their datasheet name or by "0x" and their address. */
+
+struct paneld_register {
+	const char *name;
+	const char *description;
+	int address;
+	int value;
+};
+
+int paneld_list_registers(struct paneld *ctx, const char *panel,
+			  struct paneld_register ***registers);
+/* Returns the value. Takes PANELD_FROM_PANEL. */
+int paneld_get_register(struct paneld *ctx, const char *panel, const char *name,
+			unsigned int flags);
+/* Takes PANELD_FORCE. */
+int paneld_set_register(struct paneld *ctx, const char *panel, const char *name, unsigned int value,
+			unsigned int flags);
+
+/* Settings. */
+
+enum paneld_type {
+	PANELD_TYPE_UNKNOWN, /* such as VCOM while the factory's value is in use */
+	PANELD_TYPE_FLAG,
+	PANELD_TYPE_NUMBER,
+	PANELD_TYPE_CHOICE,
+	PANELD_TYPE_CODE /* a reserved code, which is in `number` */
+};
+
+struct paneld_setting {
+	const char *name;
+	enum paneld_type type;
+	bool flag;
+	double number;
+	const char *choice;
+};
+
+int paneld_list_settings(struct paneld *ctx, const char *panel, struct paneld_setting ***settings);
+int paneld_get_setting(struct paneld *ctx, const char *panel, const char *name,
+		       struct paneld_setting **setting);
+int paneld_set_flag(struct paneld *ctx, const char *panel, const char *name, bool value);
+/* The panel takes the nearest step. */
+int paneld_set_number(struct paneld *ctx, const char *panel, const char *name, double value);
+int paneld_set_choice(struct paneld *ctx, const char *panel, const char *name, const char *value);
+/* Several at once, all or nothing, as JSON: {"flip_x": true, "flip_y": true}. Takes PANELD_FORCE.
+ */
+int paneld_set_settings(struct paneld *ctx, const char *panel, const char *json,
+			unsigned int flags);
+
+/* Presets, which belong to a model. */
+
+struct paneld_preset {
+	const char *name;
+	bool builtin;
+	double backlight_percent;
+};
+
+int paneld_list_presets(struct paneld *ctx, const char *model, struct paneld_preset ***presets);
+/* Saves what that panel shows now. */
+int paneld_save_preset(struct paneld *ctx, const char *model, const char *name, const char *panel);
+int paneld_delete_preset(struct paneld *ctx, const char *model, const char *name);
+int paneld_apply_preset(struct paneld *ctx, const char *panel, const char *name);
+
+/* The fitted module and its calibration. */
+
+struct paneld_record {
+	const char *id;
+	const char *model;
+	const char *serial;
+	int revision;
+	const char *source; /* "register" or "otp" */
+	double vcom;
+	int vcom_code;
+	int otp_code;
+	double flicker_percent;
+	const char *method;
+	const char *lot;
+	const char *operator_name;
+	const char *note;
+	const char *measured_at;
+};
+
+/* Names the module that is fitted now, and applies its record. */
+int paneld_set_module(struct paneld *ctx, const char *panel, const char *serial);
+int paneld_get_calibration(struct paneld *ctx, const char *panel, struct paneld_record **record);
+/* These append a record. `note` and `record` may be NULL. */
+int paneld_save_vcom(struct paneld *ctx, const char *panel, double volts, const char *note,
+		     struct paneld_record **record);
+int paneld_save_otp(struct paneld *ctx, const char *panel, const char *note,
+		    struct paneld_record **record);
+/* A trial begins when the setting "vcom" is changed. */
+int paneld_save_trial(struct paneld *ctx, const char *panel, const char *note,
+		      struct paneld_record **record);
+int paneld_revert_trial(struct paneld *ctx, const char *panel);
+/* All of a module's records, in the order in which the daemon got them. */
+int paneld_list_records(struct paneld *ctx, const char *model, const char *serial,
+			struct paneld_record ***records);
+
+/* Any route. */
+
+/*
+ * `path` starts with "/" and is percent-encoded. `body` may be NULL. Returns the HTTP status. If
+ * `reply` is not NULL it gets the answer's body, also where that is a problem document, or else
+ * NULL. The body has a NUL after its *reply_size bytes, and is freed with free().
+ */
+int paneld_request(struct paneld *ctx, const char *method, const char *path, const void *body,
+		   size_t body_size, char **reply, size_t *reply_size);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,56 @@
+# current:revision:age, by libtool's rules. New functions go into a new node of libpaneld.sym.
+LIBPANELD_VERSION = 0:0:0
+
+lib_LTLIBRARIES = libpaneld.la
+include_HEADERS = client/lib/paneld.h
+libpaneld_la_CFLAGS = $(AM_CFLAGS) $(CLIENT_CFLAGS) -fvisibility=hidden
+libpaneld_la_LDFLAGS = \
+	-version-info $(LIBPANELD_VERSION) -no-undefined \
+	-Wl,--version-script=$(srcdir)/client/lib/libpaneld.sym
+libpaneld_la_LIBADD = $(CLIENT_LIBS)
+EXTRA_libpaneld_la_DEPENDENCIES = client/lib/libpaneld.sym
+libpaneld_la_SOURCES = \
+	client/lib/calibration.c \
+	client/lib/call.c \
+	client/lib/context.c \
+	client/lib/http.c \
+	client/lib/object.c \
+	client/lib/panels.c \
+	client/lib/presets.c \
+	client/lib/private.h \
+	client/lib/registers.c \
+	client/lib/settings.c
+
+pkgconfigdir = $(libdir)/pkgconfig
+pkgconfig_DATA = libpaneld.pc
+
+bin_PROGRAMS += panelctl
+panelctl_LDADD = libpaneld.la $(JANSSON_LIBS) -lm
+panelctl_SOURCES = \
+	client/panelctl/cli.h \
+	client/panelctl/cmd-calibration.c \
+	client/panelctl/cmd-inspect.c \
+	client/panelctl/cmd-models.c \
+	client/panelctl/cmd-presets.c \
+	client/panelctl/cmd-registers.c \
+	client/panelctl/cmd-settings.c \
+	client/panelctl/cmd-status.c \
+	client/panelctl/commands.c \
+	client/panelctl/complete.c \
+	client/panelctl/help.c \
+	client/panelctl/main.c \
+	client/panelctl/options.c \
+	client/panelctl/output.c \
+	client/panelctl/output.h \
+	client/panelctl/request.c
+
+bashcompletiondir = $(datadir)/bash-completion/completions
+dist_bashcompletion_DATA = client/panelctl/completion/panelctl
+
+examplesdir = $(docdir)/examples
+dist_examples_DATA = \
+	client/examples/dim.c \
+	client/examples/save-vcom.c \
+	client/examples/status.c
+
+EXTRA_DIST += client/lib/libpaneld.sym

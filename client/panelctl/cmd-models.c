@@ -1,0 +1,101 @@
+#include "cli.h"
+
+#include <string.h>
+
+static void print_models(const struct cli *cli, json_t *reply)
+{
+	print_rows(member(reply, "models"),
+		   "MODEL\tMODULE\tWIDTH\tHEIGHT\tADJUSTABLE VCOM\tRATED HOURS",
+		   "name title width height adjustable_vcom backlight_life_hours");
+}
+
+static char *allowed_text(const json_t *setting)
+{
+	const json_t *choices = member(setting, "choices");
+
+	if (json_array_size(choices) > 4)
+		return format_text("one of %zu; see --json", json_array_size(choices));
+	if (choices)
+		return value_text(choices);
+	if (!member(setting, "min"))
+		return format_text("true, false");
+	return format_text("%g to %g %s", json_number_value(member(setting, "min")),
+			   json_number_value(member(setting, "max")), member_text(setting, "unit"));
+}
+
+static void print_model(const struct cli *cli, json_t *model)
+{
+	struct table *table = table_new("SETTING\tDEFAULT\tALLOWED\tMEANING");
+	const json_t *setting;
+	size_t i;
+
+	json_array_foreach(member(model, "settings"), i, setting) {
+		table_add_member(table, setting, "name");
+		table_add_member(table, setting, "default");
+		table_add(table, PLAIN, allowed_text(setting));
+		table_add_member(table, setting, "description");
+	}
+	table_print(table);
+}
+
+int run_models(struct cli *cli)
+{
+	if (cli->count)
+		return cli_show(cli, "GET", cli_path("/models/%s", cli->args[0]), NULL,
+				print_model);
+	return cli_show(cli, "GET", cli_path("/models"), NULL, print_models);
+}
+
+static int check_timing(struct cli *cli, const char *model)
+{
+	const char *path = cli_option(cli, "check");
+	json_auto_t *reply = NULL;
+	_free_ char *text = NULL;
+	json_error_t failure;
+	json_t *host;
+	size_t size;
+	int r = cli_read_file(path, &text, &size);
+
+	if (r)
+		return r;
+	host = json_loadb(text, size, 0, &failure);
+	if (!host)
+		return cli_usage(cli, "%s:%d: %s", path, failure.line, failure.text);
+	r = cli_call(cli, "POST",
+		     cli_path("/models/%s/timing/check?input=%s", model, cli_option(cli, "input")),
+		     host, &reply);
+	if (r)
+		return r;
+	if (cli->json)
+		print_json(reply);
+	else if (json_is_true(member(reply, "ok")))
+		puts("The timing is within the datasheet's limits.");
+	else
+		print_rows(member(reply, "violations"), "", "detail");
+	return json_is_true(member(reply, "ok")) ? 0 : EXIT_REFUSED;
+}
+
+static void print_timing(const struct cli *cli, json_t *timing)
+{
+	print_members(timing);
+}
+
+int run_timing(struct cli *cli)
+{
+	const char *name = cli->args[0], *format = cli_option(cli, "format");
+	const char *input = cli_option(cli, "input");
+	_free_ char *model = NULL;
+	char *path;
+	int r = cli_model_of(cli, name, &model);
+
+	if (r || cli_option(cli, "check"))
+		return r ? r : check_timing(cli, model);
+	if (strcmp(model, name) != 0 && !input)
+		path = cli_path("/panels/%s/timing?format=%s", name, format);
+	else
+		path = cli_path("/models/%s/timing?input=%s&format=%s", model, input, format);
+	if (format && strcmp(format, "json") != 0)
+		return cli_show_text(cli, path);
+	cli->json |= format != NULL;
+	return cli_show(cli, "GET", path, NULL, print_timing);
+}

@@ -1,0 +1,200 @@
+/* The commands that answer with a panel's status. */
+#include "cli.h"
+
+#include <string.h>
+
+static void add_power(struct table *table, const json_t *status)
+{
+	const char *state = member_text(status, "power.state");
+	const char *target = member_text(status, "power.target");
+	bool arrived = strcmp(state, target) == 0;
+	enum colour colour = !strcmp(state, "fault") ? RED
+			     : !arrived		     ? YELLOW
+			     : !strcmp(state, "on")  ? GREEN
+						     : PLAIN;
+
+	table_add(table, colour,
+		  format_text("%s%s%s", state, arrived ? "" : " -> ", arrived ? "" : target));
+}
+
+static void add_backlight(struct table *table, const json_t *status)
+{
+	table_add(table, PLAIN,
+		  format_text("%g%%%s", json_number_value(member(status, "backlight.percent")),
+			      json_is_true(member(status, "backlight.lit")) ? "" : " (dark)"));
+}
+
+static void add_calibration(struct table *table, const json_t *status)
+{
+	const char *state = member_text(status, "calibration.state");
+	const json_t *vcom = member(status, "calibration.vcom");
+	enum colour colour = !strcmp(state, "none") || !strcmp(state, "trial") ? YELLOW : PLAIN;
+
+	if (json_is_number(vcom))
+		table_add(table, colour, format_text("%s, %g V", state, json_number_value(vcom)));
+	else
+		table_add(table, colour,
+			  format_text("%s%s", state, strcmp(state, "unsupported") ? ", OTP" : ""));
+}
+
+static void add_health(struct table *table, const json_t *status)
+{
+	const char *error = member_text(status, "health.error");
+
+	table_add(table, *error ? RED : GREEN, format_text("%s", *error ? error : "ok"));
+}
+
+static void print_panels(const struct cli *cli, json_t *reply)
+{
+	struct table *table =
+		table_new("PANEL\tMODEL\tSERIAL\tPOWER\tBACKLIGHT\tCALIBRATION\tHEALTH");
+	json_t *status;
+	size_t i;
+
+	json_array_foreach(member(reply, "panels"), i, status) {
+		table_add_member(table, status, "name");
+		table_add_member(table, status, "model");
+		table_add_member(table, status, "module.serial");
+		add_power(table, status);
+		add_backlight(table, status);
+		add_calibration(table, status);
+		add_health(table, status);
+	}
+	table_print(table);
+}
+
+static struct table *row(struct table *table, const char *name)
+{
+	table_add(table, BOLD, format_text("%s", name));
+	return table;
+}
+
+static void add_module(struct table *table, const json_t *status)
+{
+	double hours = json_number_value(member(status, "module.backlight_hours"));
+	double life = json_number_value(member(status, "module.backlight_life_hours"));
+
+	table_add_member(row(table, "Serial"), status, "module.serial");
+	add_calibration(row(table, "Calibration"), status);
+	table_add(row(table, "Lit for"), life && hours > life * 0.9 ? YELLOW : PLAIN,
+		  life ? format_text("%.1f h of a rated %.0f h", hours, life)
+		       : format_text("%.1f h", hours));
+}
+
+static void print_panel(const struct cli *cli, json_t *status)
+{
+	struct table *table = table_new("\t");
+
+	table_add_member(row(table, "Panel"), status, "name");
+	table_add(row(table, "Model"), PLAIN,
+		  format_text("%s%s", member_text(status, "model"),
+			      json_is_true(member(status, "simulated")) ? " (simulated)" : ""));
+	add_power(row(table, "Power"), status);
+	add_backlight(row(table, "Backlight"), status);
+	table_add_member(row(table, "Preset"), status, "preset");
+	add_module(table, status);
+	table_add(row(table, "Writes"), PLAIN,
+		  format_text(json_is_true(member(status, "health.readback")) ? "read back"
+									      : "not read back"));
+	table_add_member(row(table, "Recoveries"), status, "health.recoveries");
+	add_health(row(table, "Health"), status);
+	table_print(table);
+}
+
+int run_status(struct cli *cli)
+{
+	if (cli->count)
+		return cli_show(cli, "GET", cli_path("/panels/%s", cli->args[0]), NULL,
+				print_panel);
+	return cli_show(cli, "GET", cli_path("/panels"), NULL, print_panels);
+}
+
+int run_health(struct cli *cli)
+{
+	json_auto_t *reply = NULL;
+	int r = cli_call(cli, "GET", cli_path("/health"), NULL, &reply);
+	bool ok = strcmp(member_text(reply, "status"), "ok") == 0;
+	json_t *problem;
+	size_t i;
+
+	if (r)
+		return r;
+	if (cli->json) {
+		print_json(reply);
+		return ok ? 0 : EXIT_FAULT;
+	}
+	print_text(stdout, ok ? GREEN : RED, member_text(reply, "status"));
+	json_array_foreach(member(reply, "problems"), i, problem) {
+		_free_ char *text = value_text(problem);
+
+		fputs("\n  ", stdout);
+		print_text(stdout, PLAIN, text);
+	}
+	putchar('\n');
+	return ok ? 0 : EXIT_FAULT;
+}
+
+int run_power(struct cli *cli)
+{
+	return cli_show(cli, "PUT",
+			cli_path("/panels/%s/power?wait=%s", cli->args[0],
+				 cli_option(cli, "no-wait") ? "false" : NULL),
+			json_pack("{s:s}", "state", cli->args[1]), NULL);
+}
+
+static void print_backlight(const struct cli *cli, json_t *status)
+{
+	struct table *table = table_new("");
+
+	add_backlight(table, status);
+	table_print(table);
+}
+
+int run_backlight(struct cli *cli)
+{
+	json_t *body;
+
+	if (cli->count == 1)
+		return cli_show(cli, "GET", cli_path("/panels/%s", cli->args[0]), NULL,
+				print_backlight);
+	if (cli->args[1][strlen(cli->args[1]) - 1] == '%')
+		cli->args[1][strlen(cli->args[1]) - 1] = '\0';
+	body = json_pack("{s:o}", "percent", cli_value(cli->args[1]));
+	cli_copy_option(cli, "fade", body, "fade_ms");
+	return cli_show(cli, "PUT", cli_path("/panels/%s/backlight", cli->args[0]), body, NULL);
+}
+
+static void print_module(const struct cli *cli, json_t *status)
+{
+	struct table *table = table_new("\t");
+
+	add_module(table, status);
+	table_print(table);
+}
+
+int run_module(struct cli *cli)
+{
+	if (cli->count == 1)
+		return cli_show(cli, "GET", cli_path("/panels/%s", cli->args[0]), NULL,
+				print_module);
+	return cli_show(cli, "PUT", cli_path("/panels/%s/module", cli->args[0]),
+			json_pack("{s:s}", "serial", cli->args[1]), print_module);
+}
+
+int run_calibration_revert(struct cli *cli)
+{
+	return cli_show(cli, "DELETE", cli_path("/panels/%s/calibration/trial", cli->args[0]), NULL,
+			print_module);
+}
+
+int run_suspend(struct cli *cli)
+{
+	return cli_show(cli, "PUT", cli_path("/suspend"), json_pack("{s:b}", "suspended", true),
+			NULL);
+}
+
+int run_resume(struct cli *cli)
+{
+	return cli_show(cli, "PUT", cli_path("/suspend"), json_pack("{s:b}", "suspended", false),
+			NULL);
+}

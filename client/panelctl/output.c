@@ -1,0 +1,203 @@
+#include "output.h"
+
+#include <stdarg.h>
+#include <string.h>
+#include <unistd.h>
+
+#define COLUMNS_MAX 12
+
+struct table {
+	size_t columns, count;
+	struct cell {
+		char *text;
+		enum colour colour;
+	} * cells;
+};
+
+static void *or_exit(void *pointer)
+{
+	if (!pointer) {
+		fputs("panelctl: out of memory\n", stderr);
+		exit(EXIT_FAILURE);
+	}
+	return pointer;
+}
+
+static __attribute__((format(printf, 1, 0))) char *format_list(const char *format, va_list args)
+{
+	char *text;
+
+	return or_exit(vasprintf(&text, format, args) < 0 ? NULL : text);
+}
+
+char *format_text(const char *format, ...)
+{
+	va_list args;
+	char *text;
+
+	va_start(args, format);
+	text = format_list(format, args);
+	va_end(args);
+	return text;
+}
+
+json_t *member(const json_t *json, const char *path)
+{
+	size_t length = strcspn(path, ".");
+	json_t *value = json_object_getn(json, path, length);
+
+	return path[length] ? member(value, path + length + 1) : value;
+}
+
+const char *member_text(const json_t *json, const char *path)
+{
+	const char *text = json_string_value(member(json, path));
+
+	return text ? text : "";
+}
+
+char *value_text(const json_t *value)
+{
+	if (!value || json_is_null(value))
+		return format_text("-");
+	if (json_is_string(value))
+		return format_text("%s", json_string_value(value));
+	if (json_is_integer(json_object_get(value, "code")))
+		return format_text("code:%d",
+				   (int)json_integer_value(json_object_get(value, "code")));
+	return or_exit(json_dumps(value, JSON_ENCODE_ANY | JSON_REAL_PRECISION(12)));
+}
+
+static bool wants_colour(FILE *file)
+{
+	const char *never = getenv("NO_COLOR"), *terminal = getenv("TERM");
+
+	return isatty(fileno(file)) && !(never && *never) && terminal &&
+	       strcmp(terminal, "dumb") != 0;
+}
+
+void print_text(FILE *file, enum colour colour, const char *text)
+{
+	static const char *const codes[] = {
+		[BOLD] = "1", [GREEN] = "32", [YELLOW] = "33", [RED] = "31"
+	};
+	bool coloured = colour != PLAIN && wants_colour(file);
+
+	if (coloured)
+		fprintf(file, "\033[%sm", codes[colour]);
+	for (; *text; text++)
+		fputc((unsigned char)*text < ' ' || *text == 0x7f ? ' ' : *text, file);
+	if (coloured)
+		fputs("\033[0m", file);
+}
+
+void print_error(const char *format, ...)
+{
+	_free_ char *text = NULL;
+	va_list args;
+
+	va_start(args, format);
+	text = format_list(format, args);
+	va_end(args);
+	fflush(stdout);
+	fputs("panelctl: ", stderr);
+	print_text(stderr, RED, text);
+	fputc('\n', stderr);
+}
+
+void print_json(const json_t *json)
+{
+	json_dumpf(json, stdout, JSON_INDENT(2) | JSON_ENCODE_ANY | JSON_REAL_PRECISION(12));
+	putchar('\n');
+}
+
+struct table *table_new(const char *headings)
+{
+	struct table *table = or_exit(calloc(1, sizeof(*table)));
+	bool printed = headings[strspn(headings, "\t")];
+
+	for (const char *at = headings; at; table->columns++) {
+		if (printed)
+			table_add(table, BOLD, format_text("%.*s", (int)strcspn(at, "\t"), at));
+		at = strchr(at, '\t');
+		at = at ? at + 1 : NULL;
+	}
+	return table;
+}
+
+void table_add(struct table *table, enum colour colour, char *text)
+{
+	table->cells = or_exit(reallocarray(table->cells, table->count + 1, sizeof(*table->cells)));
+	table->cells[table->count++] = (struct cell){ text, colour };
+}
+
+void table_add_member(struct table *table, const json_t *json, const char *path)
+{
+	table_add(table, PLAIN, value_text(member(json, path)));
+}
+
+/* In characters, for UTF-8. */
+static size_t width_of(const char *text)
+{
+	size_t width = 0;
+
+	for (; *text; text++)
+		width += (*text & 0xc0) != 0x80;
+	return width;
+}
+
+void table_print(struct table *table)
+{
+	size_t widths[COLUMNS_MAX] = { 0 }, owed = 0;
+
+	for (size_t i = 0; i < table->count; i++)
+		if (width_of(table->cells[i].text) > widths[i % table->columns])
+			widths[i % table->columns] = width_of(table->cells[i].text);
+
+	for (size_t i = 0; i < table->count; i++) {
+		const struct cell *cell = &table->cells[i];
+
+		/* Padding waits for the next text, so that no line ends in spaces. */
+		if (*cell->text) {
+			printf("%*s", (int)owed, "");
+			print_text(stdout, cell->colour, cell->text);
+			owed = 0;
+		}
+		owed += widths[i % table->columns] - width_of(cell->text) + 2;
+		if ((i + 1) % table->columns == 0) {
+			putchar('\n');
+			owed = 0;
+		}
+		free(cell->text);
+	}
+	free(table->cells);
+	free(table);
+}
+
+void print_members(json_t *object)
+{
+	struct table *table = table_new("\t");
+	const char *name;
+	json_t *value;
+
+	json_object_foreach(object, name, value) {
+		table_add(table, BOLD, format_text("%s", name));
+		table_add(table, PLAIN, value_text(value));
+	}
+	table_print(table);
+}
+
+void print_rows(json_t *array, const char *headings, const char *paths)
+{
+	struct table *table = table_new(headings);
+	json_t *row;
+	size_t i;
+
+	json_array_foreach(array, i, row) {
+		_free_ char *copy = format_text("%s", paths);
+
+		for (char *rest = copy; rest;)
+			table_add_member(table, row, strsep(&rest, " "));
+	}
+	table_print(table);
+}

@@ -1,0 +1,178 @@
+/* libpaneld against the real daemon. */
+#include "live.h"
+
+#include <errno.h>
+#include <math.h>
+#include <signal.h>
+
+#define PANEL "pd035qx2"
+
+START_TEST(panels_power_and_backlight)
+{
+	struct live *live = live_new_daemon();
+	struct paneld_status **panels, *status;
+
+	ck_assert_int_eq(paneld_set_backlight(live->ctx, PANEL, 62.5, 0), 0);
+	ck_assert_int_eq(paneld_list_panels(live->ctx, &panels), 2);
+	ck_assert_str_eq(panels[0]->name, PANEL);
+	ck_assert(panels[0]->lit && panels[0]->simulated && panels[0]->state == PANELD_POWER_ON);
+	ck_assert_double_eq(panels[0]->backlight_percent, 62.5);
+	ck_assert_double_eq(panels[0]->vcom, 1.548);
+	ck_assert_double_eq(panels[0]->backlight_life_hours, 20000);
+	ck_assert_int_eq(panels[1]->calibration, PANELD_CALIBRATION_UNSUPPORTED);
+	ck_assert(isnan(panels[1]->vcom) && !panels[1]->error && !panels[2]);
+
+	ck_assert_int_eq(paneld_set_power(live->ctx, PANEL, PANELD_POWER_OFF, PANELD_NO_WAIT), 0);
+	ck_assert_int_eq(paneld_get_http_status(live->ctx), 202);
+	ck_assert_int_eq(paneld_get_status(live->ctx, PANEL, &status), 0);
+	ck_assert_int_eq(status->target, PANELD_POWER_OFF);
+	paneld_release(status);
+
+	/* What it has returned outlives the context. */
+	live_free(live);
+	ck_assert_str_eq(panels[1]->model, "acx567akm");
+	paneld_release(panels);
+}
+END_TEST
+
+START_TEST(registers_settings_and_presets)
+{
+	struct live *live = live_new_daemon();
+	struct paneld *ctx = live->ctx;
+	struct paneld_setting *setting, **settings;
+	struct paneld_register **registers;
+	struct paneld_preset **presets;
+
+	ck_assert_int_eq(paneld_set_number(ctx, PANEL, "contrast", 1.3), PANELD_WRITTEN_SENT);
+	ck_assert_int_eq(paneld_get_register(ctx, PANEL, "R0Ah", 0), 0x400a);
+	ck_assert_int_eq(paneld_set_flag(ctx, PANEL, "flip_x", true), PANELD_WRITTEN_SENT);
+	ck_assert_int_eq(paneld_list_registers(ctx, PANEL, &registers), 24);
+	ck_assert(registers[0]->address == 0x01 && registers[0]->value == 0x2300);
+	ck_assert(registers[23]->address == -1 && registers[23]->value == -1);
+	paneld_release(registers);
+
+	ck_assert_int_eq(paneld_save_preset(ctx, PANEL, "day", PANEL), 0);
+	ck_assert_int_eq(paneld_set_register(ctx, PANEL, "0x04", 0x04c7, 0), -EINVAL);
+	ck_assert_int_ge(paneld_set_register(ctx, PANEL, "0x04", 0x04c7, PANELD_FORCE), 0);
+	ck_assert_int_eq(paneld_get_setting(ctx, PANEL, "even_field_offset", &setting), 0);
+	ck_assert(setting->type == PANELD_TYPE_CODE && setting->number == 3);
+	paneld_release(setting);
+	ck_assert_int_ge(paneld_set_settings(ctx, PANEL, "{\"CON\": 2, \"flip_x\": false}", 0), 0);
+
+	ck_assert_int_eq(paneld_apply_preset(ctx, PANEL, "day"), PANELD_WRITTEN_SENT);
+	ck_assert_int_gt(paneld_list_settings(ctx, PANEL, &settings), 2);
+	ck_assert_str_eq(settings[0]->choice, "parallel-rgb");
+	ck_assert(settings[1]->type == PANELD_TYPE_FLAG && settings[1]->flag);
+	paneld_release(settings);
+	ck_assert_int_eq(paneld_list_presets(ctx, PANEL, &presets), 2);
+	ck_assert(presets[0]->builtin && !presets[1]->builtin);
+	paneld_release(presets);
+	ck_assert_int_eq(paneld_delete_preset(ctx, PANEL, "day"), 0);
+	ck_assert_int_eq(paneld_delete_preset(ctx, PANEL, "day"), -ENOENT);
+
+	ck_assert_int_eq(paneld_set_power(ctx, "acx567akm", PANELD_POWER_ON, 0), 0);
+	ck_assert_int_eq(paneld_set_choice(ctx, "acx567akm", "cabc", "still"),
+			 PANELD_WRITTEN_VERIFIED);
+	ck_assert_int_eq(paneld_get_register(ctx, "acx567akm", "RDID1", PANELD_FROM_PANEL), 0x10);
+	live_free(live);
+}
+END_TEST
+
+START_TEST(modules_and_records)
+{
+	static const char serial[] = "A&B #1/ü+?";
+	struct live *live = live_new_daemon();
+	struct paneld *ctx = live->ctx;
+	struct paneld_record *record, **records;
+
+	ck_assert_int_ge(paneld_set_module(ctx, PANEL, serial), 0);
+	ck_assert_int_eq(paneld_get_calibration(ctx, PANEL, &record), -ENOENT);
+	ck_assert_int_eq(paneld_save_trial(ctx, PANEL, NULL, NULL), -EBUSY);
+	ck_assert_int_ge(paneld_set_number(ctx, PANEL, "vcom", 1.454), 0);
+	ck_assert_int_eq(paneld_save_trial(ctx, PANEL, "by eye", &record), 0);
+	ck_assert(record->vcom_code == 115 && record->otp_code == -1 && !record->lot);
+	ck_assert_str_eq(record->note, "by eye");
+	paneld_release(record);
+
+	/* More than a page of them. */
+	for (int i = 0; i < 100; i++)
+		ck_assert_int_eq(paneld_save_vcom(ctx, PANEL, 1.5, NULL, NULL), 0);
+	ck_assert_int_eq(paneld_save_otp(ctx, PANEL, NULL, NULL), 0);
+	ck_assert_int_eq(paneld_revert_trial(ctx, PANEL), 0);
+	ck_assert_int_eq(paneld_list_records(ctx, PANEL, serial, &records), 102);
+	ck_assert(records[101]->revision == 102 && isnan(records[101]->vcom));
+	ck_assert_str_eq(records[101]->serial, serial);
+	paneld_release(records);
+	live_free(live);
+}
+END_TEST
+
+START_TEST(errors_carry_the_daemons_reason)
+{
+	struct live *live = live_new_daemon();
+	struct paneld *ctx = live->ctx;
+	char *reply;
+
+	ck_assert_int_eq(paneld_set_number(ctx, PANEL, "contrast", 9), -EINVAL);
+	assert_contains(paneld_get_error(ctx), "allowed: 0 to 3.875");
+	ck_assert_int_eq(paneld_get_status(ctx, "back?x", NULL), -ENOENT);
+	assert_contains(paneld_get_error(ctx), "unknown panel \"back?x\"");
+	ck_assert_int_eq(paneld_get_status(ctx, NULL, NULL), -EINVAL);
+	ck_assert_int_eq(paneld_get_status(NULL, PANEL, NULL), -EINVAL);
+	ck_assert_int_eq(paneld_set_number(ctx, PANEL, "contrast", NAN), -EINVAL);
+	ck_assert_int_eq(paneld_set_token(ctx, "a\r\nHost: b"), -EINVAL);
+	ck_assert_int_eq(paneld_request(ctx, "GET /", "/", NULL, 0, NULL, NULL), -EINVAL);
+
+	ck_assert_int_eq(paneld_request(ctx, "POST", "/v1/health", "{}", 2, &reply, NULL),
+			 -EOPNOTSUPP);
+	assert_contains(reply, "\"status\": 405");
+	free(reply);
+	ck_assert_int_eq(paneld_request(ctx, "GET", "/v1/health", NULL, 0, &reply, NULL), 200);
+	ck_assert_str_eq(paneld_get_error(ctx), "");
+	free(reply);
+	live_free(live);
+}
+END_TEST
+
+START_TEST(survives_a_restart)
+{
+	struct live *live = live_new_daemon();
+
+	live_kill(live, _i ? SIGKILL : SIGTERM);
+	live_spawn_daemon(live, 300);
+	ck_assert_int_eq(paneld_save_vcom(live->ctx, PANEL, 1.5, NULL, NULL), 0);
+	live_kill(live, SIGKILL);
+	live_spawn_daemon(live, 300);
+	ck_assert_int_eq(paneld_list_records(live->ctx, PANEL, "SIM-0001", NULL), 1);
+	live_free(live);
+}
+END_TEST
+
+START_TEST(the_address_is_the_callers_then_the_environments)
+{
+	struct paneld *ctx;
+
+	ck_assert_int_eq(paneld_new(&ctx, "ftp://host"), -EINVAL);
+	unsetenv("PANELD_URL");
+	ck_assert_int_eq(paneld_new(&ctx, NULL), 0);
+	ck_assert_str_eq(paneld_get_url(ctx), "unix:/run/paneld/paneld.sock");
+	paneld_free(ctx);
+	setenv("PANELD_URL", "unix:/a", 1);
+	ck_assert_int_eq(paneld_new(&ctx, NULL), 0);
+	ck_assert_str_eq(paneld_get_url(ctx), "unix:/a");
+	paneld_free(ctx);
+	ck_assert_int_eq(paneld_new(&ctx, "unix:/b"), 0);
+	ck_assert_str_eq(paneld_get_url(ctx), "unix:/b");
+	paneld_free(ctx);
+}
+END_TEST
+
+void add_tests(TCase *tests)
+{
+	tcase_add_test(tests, panels_power_and_backlight);
+	tcase_add_test(tests, registers_settings_and_presets);
+	tcase_add_test(tests, modules_and_records);
+	tcase_add_test(tests, errors_carry_the_daemons_reason);
+	tcase_add_loop_test(tests, survives_a_restart, 0, 2);
+	tcase_add_test(tests, the_address_is_the_callers_then_the_environments);
+}
