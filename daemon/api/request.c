@@ -12,6 +12,8 @@ void request_init(struct request *request, struct manager *manager)
 
 void request_finish(struct request *request)
 {
+	if (request->stream)
+		request->stream->free(request->stream);
 	json_decref(request->query);
 	json_decref(request->body);
 	json_decref(request->kept);
@@ -29,9 +31,20 @@ int request_reply_data(struct request *request, unsigned int status, const char 
 	request->content_type = content_type;
 	request->reply = data;
 	request->reply_size = size;
-	if (request->replied)
-		request->replied(request);
+	request_wake(request);
 	return 0;
+}
+
+int request_reply_stream(struct request *request, const char *content_type, struct stream *stream)
+{
+	request->stream = stream;
+	return request_reply_data(request, 200, content_type, NULL, 0);
+}
+
+void request_wake(struct request *request)
+{
+	if (request->wake)
+		request->wake(request);
 }
 
 /* The newline that takes the terminator's place keeps curl's output off the next prompt. */
@@ -55,6 +68,11 @@ int request_reply(struct request *request, unsigned int status, json_t *body)
 
 void request_fail(struct request *request, const struct error *error)
 {
+	request_fail_with(request, error, NULL);
+}
+
+void request_fail_with(struct request *request, const struct error *error, json_t *members)
+{
 	static const struct problem {
 		int code;
 		unsigned int status;
@@ -66,6 +84,7 @@ void request_fail(struct request *request, const struct error *error)
 		{ 0, 503, "Service Unavailable" },
 	};
 	const struct problem *problem = problems;
+	json_t *body;
 
 	while (problem->code && problem->code != error->code)
 		problem++;
@@ -74,9 +93,10 @@ void request_fail(struct request *request, const struct error *error)
 		request_set_header(request, "Retry-After", "1");
 		request_set_header(request, "Connection", "close");
 	}
-	reply_json(request, problem->status, "application/problem+json",
-		   json_pack("{s:s, s:s, s:i, s:s}", "type", "about:blank", "title", problem->title,
-			     "status", problem->status, "detail", error->text));
+	body = json_pack("{s:s, s:s, s:i, s:s}", "type", "about:blank", "title", problem->title,
+			 "status", problem->status, "detail", error->text);
+	json_object_update_new(body, members);
+	reply_json(request, problem->status, "application/problem+json", body);
 }
 
 void request_set_header(struct request *request, const char *name, const char *value)

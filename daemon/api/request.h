@@ -17,6 +17,19 @@ struct route {
 	 */
 	int (*handle)(struct request *request);
 	const char *parameters; /* those allowed in the query: "one, two" */
+	/* If set, the body is a file of up to this size, which is left unparsed. One comes at a
+	 * time. */
+	size_t upload_max;
+};
+
+/* A reply that is made as the client takes it. It is embedded in the handler's own state. */
+struct stream {
+	/* Returns how much it has put there, 0 to wait for request_wake(), or one of these. */
+	ssize_t (*read)(struct stream *stream, char *buffer, size_t size);
+#define STREAM_END (-1)
+#define STREAM_BROKEN (-2)
+	/* Never called while it waits, unless the daemon is stopping and the store is drained. */
+	void (*free)(struct stream *stream);
 };
 
 struct request {
@@ -40,9 +53,10 @@ struct request {
 	const char *content_type;
 	char *reply;
 	size_t reply_size;
+	struct stream *stream;
 	json_t *headers;
-	/* Set by the server while it waits for the reply. */
-	void (*replied)(struct request *request);
+	/* Set by the server while it waits for the reply, or for more of it. */
+	void (*wake)(struct request *request);
 };
 
 void request_init(struct request *request, struct manager *manager);
@@ -52,8 +66,13 @@ void request_finish(struct request *request);
 int request_reply(struct request *request, unsigned int status, json_t *body);
 int request_reply_data(struct request *request, unsigned int status, const char *content_type,
 		       char *data, size_t size);
+int request_reply_stream(struct request *request, const char *content_type, struct stream *stream);
+/* The stream has more. */
+void request_wake(struct request *request);
 /* A problem document; the error's code decides the status. */
 void request_fail(struct request *request, const struct error *error);
+/* The same with further members, which it takes over. */
+void request_fail_with(struct request *request, const struct error *error, json_t *members);
 /* Set before the reply. */
 void request_set_header(struct request *request, const char *name, const char *value);
 

@@ -152,7 +152,7 @@ void route_dispatch(struct request *request)
 	if (r == 0 && request->manager->stopping &&
 	    (strcmp(method, "GET") != 0 || manager_has_stopped(request->manager)))
 		r = error_set(&request->error, ESHUTDOWN, "paneld is stopping");
-	if (r == 0 && text_in_list("PUT, PATCH, POST", method))
+	if (r == 0 && !request->route->upload_max && text_in_list("PUT, PATCH, POST", method))
 		r = parse_body(request);
 	if (r == 0)
 		r = request->route->handle(request);

@@ -8,14 +8,17 @@
 
 #define CONNECTIONS_MAX 64
 #define IDLE_TIMEOUT_S 60
+#define STREAM_BLOCK_SIZE 4096
 /* A client that is still sending would not see the refusal, so this much is read and dropped. */
-#define DRAIN_SIZE_MAX ((size_t)4 * 1024 * 1024)
+#define DRAIN_SIZE_MAX (4 * MIB)
 
 struct server {
 	struct MHD_Daemon *daemon;
 	struct loop *loop;
 	struct manager *manager;
 	sd_event_source *io, *timer;
+	struct exchange *suspended;
+	struct exchange *uploading;
 };
 
 struct exchange {
@@ -23,6 +26,7 @@ struct exchange {
 	struct server *server;
 	struct MHD_Connection *connection;
 	size_t received;
+	struct exchange *next_suspended;
 };
 
 static void run(struct server *server)
@@ -54,19 +58,52 @@ static int on_timer(sd_event_source *source, uint64_t due_us, void *data)
 }
 
 /* Resuming a connection wakes nothing in libmicrohttpd 0.9.75. */
-static void on_replied(struct request *request)
+static void resume(struct request *request)
 {
 	struct exchange *exchange = container_of(request, struct exchange, request);
+	struct exchange **link = &exchange->server->suspended;
 
+	while (*link != exchange)
+		link = &(*link)->next_suspended;
+	*link = exchange->next_suspended;
+	request->wake = NULL;
 	MHD_resume_connection(exchange->connection);
 	sd_event_source_set_time(exchange->server->timer, 0);
+}
+
+static void suspend(struct exchange *exchange)
+{
+	exchange->next_suspended = exchange->server->suspended;
+	exchange->server->suspended = exchange;
+	exchange->request.wake = resume;
+	MHD_suspend_connection(exchange->connection);
+}
+
+static ssize_t read_stream(void *data, uint64_t position, char *buffer, size_t size)
+{
+	struct exchange *exchange = data;
+	struct stream *stream = exchange->request.stream;
+	ssize_t length = manager_has_stopped(exchange->server->manager)
+				 ? STREAM_BROKEN
+				 : stream->read(stream, buffer, size);
+
+	if (length == 0)
+		suspend(exchange);
+	if (length >= 0)
+		return length;
+	return length == STREAM_END ? MHD_CONTENT_READER_END_OF_STREAM
+				    : MHD_CONTENT_READER_END_WITH_ERROR;
 }
 
 static enum MHD_Result send_reply(struct exchange *exchange)
 {
 	struct request *request = &exchange->request;
-	struct MHD_Response *response = MHD_create_response_from_buffer(
-		request->reply_size, request->reply, MHD_RESPMEM_MUST_FREE);
+	struct MHD_Response *response =
+		request->stream
+			? MHD_create_response_from_callback(MHD_SIZE_UNKNOWN, STREAM_BLOCK_SIZE,
+							    read_stream, exchange, NULL)
+			: MHD_create_response_from_buffer(request->reply_size, request->reply,
+							  MHD_RESPMEM_MUST_FREE);
 	enum MHD_Result result;
 	const char *name;
 	json_t *value;
@@ -105,10 +142,29 @@ static const char *header(const struct exchange *exchange, const char *name)
 
 static void check_size(struct request *request, uint64_t size)
 {
-	if (request->status || size <= BODY_SIZE_MAX)
+	size_t max = request->route && request->route->upload_max ? request->route->upload_max
+								  : BODY_SIZE_MAX;
+	bool in_mib = max % MIB == 0;
+
+	if (request->status || size <= max)
 		return;
-	(void)error_set(&request->error, EFBIG, "the body is too large; allowed: %zu KiB",
-			BODY_SIZE_MAX / 1024);
+	(void)error_set(&request->error, EFBIG, "the body is too large; allowed: %zu %s",
+			in_mib ? max / MIB : max / 1024, in_mib ? "MiB" : "KiB");
+	request_fail(request, &request->error);
+}
+
+static void claim_upload(struct exchange *exchange)
+{
+	struct request *request = &exchange->request;
+
+	if (request->status || !request->route->upload_max)
+		return;
+	if (!exchange->server->uploading) {
+		exchange->server->uploading = exchange;
+		return;
+	}
+	(void)error_set(&request->error, EBUSY,
+			"another file is being taken in; send this one after it");
 	request_fail(request, &request->error);
 }
 
@@ -135,6 +191,7 @@ static enum MHD_Result begin(struct exchange *exchange, const char *method, cons
 	MHD_get_connection_values(exchange->connection, MHD_GET_ARGUMENT_KIND, add_parameter,
 				  request);
 	check_size(request, size);
+	claim_upload(exchange);
 	if (request->status && (size > DRAIN_SIZE_MAX || header(exchange, "Expect")))
 		return send_reply(exchange);
 	return MHD_YES;
@@ -181,8 +238,7 @@ static enum MHD_Result on_request(void *data, struct MHD_Connection *connection,
 		route_dispatch(&exchange->request);
 	if (exchange->request.status)
 		return send_reply(exchange);
-	exchange->request.replied = on_replied;
-	MHD_suspend_connection(connection);
+	suspend(exchange);
 	return MHD_YES;
 }
 
@@ -191,8 +247,11 @@ static void on_completed(void *data, struct MHD_Connection *connection, void **s
 {
 	struct exchange *exchange = *state;
 
-	if (exchange)
-		request_finish(&exchange->request);
+	if (!exchange)
+		return;
+	if (exchange->server->uploading == exchange)
+		exchange->server->uploading = NULL;
+	request_finish(&exchange->request);
 	free(exchange);
 	*state = NULL;
 }
@@ -242,8 +301,9 @@ int server_new(int fd, struct loop *loop, struct manager *manager, struct server
 
 void server_free(struct server *server)
 {
-	sd_event_source_unref(server->io);
-	sd_event_source_unref(server->timer);
+	/* Stopping with a suspended connection aborts. By now only streams can be waiting. */
+	while (server->suspended)
+		resume(&server->suspended->request);
 	if (server->daemon) {
 		/* One run takes back the connections that were resumed, the next sends their
 		 * replies. */
@@ -254,5 +314,7 @@ void server_free(struct server *server)
 		close(MHD_quiesce_daemon(server->daemon));
 		MHD_stop_daemon(server->daemon);
 	}
+	sd_event_source_unref(server->io);
+	sd_event_source_unref(server->timer);
 	free(server);
 }

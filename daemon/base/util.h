@@ -11,6 +11,7 @@
 #define ARRAY_SIZE(a) (sizeof(a) / sizeof((a)[0]))
 #define MIN(a, b) ((a) < (b) ? (a) : (b))
 #define MAX(a, b) ((a) > (b) ? (a) : (b))
+#define MIB ((size_t)1024 * 1024)
 #define MS(ms) ((uint64_t)(ms)*1000)
 #define SECONDS(s) ((uint64_t)(s)*1000000)
 

@@ -73,9 +73,7 @@ END_TEST
 
 START_TEST(saving_a_record_is_never_repeated)
 {
-	/* The first reply closes only so that this server, which takes one at a time, sees the
-	 * next. */
-	static const char *const replies[] = { FINE "!", "!", FINE };
+	static const char *const replies[] = { FINE, "!", FINE };
 	struct live *live = live_new();
 	int events = live_spawn_fake(live, replies, ARRAY_SIZE(replies));
 
