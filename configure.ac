@@ -19,6 +19,7 @@ PKG_CHECK_MODULES([DAEMON], [
 	libdrm >= 2.4.112
 	libgpiod >= 1.5
 	libmicrohttpd >= 0.9.75
+	libpng >= 1.6.29
 	libsystemd >= 247
 	sqlite3 >= 3.37
 ])

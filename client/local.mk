@@ -19,6 +19,7 @@ libpaneld_la_SOURCES = \
 	client/lib/presets.c \
 	client/lib/private.h \
 	client/lib/registers.c \
+	client/lib/search.c \
 	client/lib/settings.c
 
 pkgconfigdir = $(libdir)/pkgconfig
@@ -28,6 +29,7 @@ bin_PROGRAMS += panelctl
 panelctl_LDADD = libpaneld.la $(JANSSON_LIBS) -lm
 panelctl_SOURCES = \
 	client/panelctl/cli.h \
+	client/panelctl/cmd-calibrate.c \
 	client/panelctl/cmd-calibration.c \
 	client/panelctl/cmd-inspect.c \
 	client/panelctl/cmd-models.c \

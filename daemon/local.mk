@@ -22,6 +22,7 @@ libdaemon_la_SOURCES = \
 	daemon/api/request.h \
 	daemon/api/routes.c \
 	daemon/api/routes.h \
+	daemon/api/search.c \
 	daemon/api/server.c \
 	daemon/api/server.h \
 	daemon/api/settings.c \
@@ -48,8 +49,16 @@ libdaemon_la_SOURCES = \
 	daemon/base/util.h \
 	daemon/calib/calibration.c \
 	daemon/calib/calibration.h \
+	daemon/calib/flicker.c \
+	daemon/calib/flicker.h \
+	daemon/calib/pattern.c \
+	daemon/calib/pattern.h \
 	daemon/calib/record.c \
 	daemon/calib/record.h \
+	daemon/calib/search.c \
+	daemon/calib/search.h \
+	daemon/calib/valley.c \
+	daemon/calib/valley.h \
 	daemon/config/config.c \
 	daemon/config/config.h \
 	daemon/config/panel.c \
@@ -67,6 +76,7 @@ libdaemon_la_SOURCES = \
 	daemon/hw/gpio.c \
 	daemon/hw/gpio.h \
 	daemon/hw/iio-dac.c \
+	daemon/hw/iio-sensor.c \
 	daemon/hw/iio.h \
 	daemon/hw/ports.h \
 	daemon/hw/spi.h \
@@ -128,6 +138,8 @@ libdaemon_la_SOURCES = \
 	daemon/sim/nine-bit.h \
 	daemon/sim/pd035qx2.c \
 	daemon/sim/pd050qx1.c \
+	daemon/sim/photodiode.c \
+	daemon/sim/photodiode.h \
 	daemon/sim/sim.c \
 	daemon/sim/sim.h \
 	daemon/sim/tx09d200vm0bpa.c \

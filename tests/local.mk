@@ -9,6 +9,7 @@ unit_tests = \
 	tests/unit/test-pd050qx1 \
 	tests/unit/test-power \
 	tests/unit/test-random \
+	tests/unit/test-search \
 	tests/unit/test-sim-a030dw01 \
 	tests/unit/test-sim-acx567akm \
 	tests/unit/test-sim-pd035qx2 \
@@ -18,7 +19,7 @@ unit_tests = \
 
 if HAVE_CHECK
 check_LTLIBRARIES = libsupport.la
-check_PROGRAMS += $(unit_tests)
+check_PROGRAMS += $(unit_tests) tests/bench/search
 TESTS = $(unit_tests)
 else
 check-local:
@@ -36,7 +37,9 @@ libsupport_la_SOURCES = \
 	tests/unit/sim-driver.c \
 	tests/unit/sim-driver.h \
 	tests/unit/support.c \
-	tests/unit/support.h
+	tests/unit/support.h \
+	tests/unit/tally.c \
+	tests/unit/tally.h
 libsupport_la_LIBADD = libdaemon.la libpaneld.la $(CHECK_LIBS)
 
 EXTRA_DIST += pytest.ini tests/system

@@ -56,6 +56,12 @@ PANELD_EXPORT int paneld_save_trial(struct paneld *ctx, const char *panel, const
 	return save(ctx, panel, json_pack("{s:s?}", "note", note), record);
 }
 
+PANELD_EXPORT int paneld_roll_back(struct paneld *ctx, const char *panel, int revision,
+				   struct paneld_record **record)
+{
+	return save(ctx, panel, json_pack("{s:i}", "revision", revision), record);
+}
+
 PANELD_EXPORT int paneld_revert_trial(struct paneld *ctx, const char *panel)
 {
 	return call(ctx, NULL, "DELETE", "/panels/%s/calibration/trial", panel);

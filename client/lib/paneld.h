@@ -222,9 +222,31 @@ int paneld_save_otp(struct paneld *ctx, const char *panel, const char *note,
 int paneld_save_trial(struct paneld *ctx, const char *panel, const char *note,
 		      struct paneld_record **record);
 int paneld_revert_trial(struct paneld *ctx, const char *panel);
+/* Moves VCOM by so many codes, as a trial that reverts after timeout_s, or the default for 0. */
+int paneld_step_trial(struct paneld *ctx, const char *panel, int codes, unsigned int timeout_s);
+/* Appends a copy of an earlier revision. */
+int paneld_roll_back(struct paneld *ctx, const char *panel, int revision,
+		     struct paneld_record **record);
 /* All of a module's records, in the order in which the daemon got them. */
 int paneld_list_records(struct paneld *ctx, const char *model, const char *serial,
 			struct paneld_record ***records);
+
+struct paneld_search {
+	const char *state;
+	double vcom;
+	int vcom_code;
+	double flicker_percent;
+	double otp_flicker_percent;
+	bool otp_good_enough;
+};
+
+/* Reads the flicker that is on the glass now; `vcom` is NaN for OTP. Returns 0 or a negative errno.
+ */
+typedef int paneld_meter(void *data, double vcom, double *flicker_percent);
+
+/* Finds the best VCOM, with the panel's own sensor if `meter` is NULL, and leaves it on trial. */
+int paneld_search_vcom(struct paneld *ctx, const char *panel, paneld_meter *meter, void *data,
+		       struct paneld_search **result);
 
 /* Any route. */
 

@@ -31,6 +31,12 @@ const struct command commands[] = {
 
 	{ "module", "PANEL [SERIAL]", "", "Show the fitted module, or name a new one",
 	  "front\nfront B7654321", run_module },
+	{ "calibrate", "PANEL", "auto meter save note operator lot", "Find the best VCOM, by eye or by sensor",
+	  "front\nfront --auto --save\nfront --meter 'read-flicker /dev/ttyUSB0'", run_calibrate },
+	{ "calibration pattern", "PANEL FILE", "inversion", "Write the flicker pattern as a PNG",
+	  "front flicker.png", run_calibration_pattern },
+	{ "calibration rollback", "PANEL REVISION", "note operator", "Save an earlier record anew",
+	  "front 2", run_calibration_rollback },
 	{ "calibration show", "PANEL", "", "Show the module's current record",
 	  "front", run_calibration_show },
 	{ "calibration save", "PANEL [VOLTS|otp]", "note operator lot", "Save the trial, a VCOM, or the factory's",

@@ -63,7 +63,8 @@ static void print_arguments(struct cli *cli, const char *kind, const char *curre
 	if (strstr(kind, "STATE"))
 		puts("off\nstandby\nblank\non");
 	if (strstr(kind, "FAULT"))
-		puts("esd\nbus_error\ndrop_write\nparity_error\nvideo_loss\nvideo_restore\nclear");
+		puts("esd\nbus_error\ndrop_write\nparity_error\nvideo_loss\nvideo_restore\n"
+		     "sensor_dark\nsensor_saturated\nsensor_misplaced\nclear");
 	if (!cli->count || cli_model_of(cli, cli->args[0], &model))
 		return;
 	if (strstr(kind, "SETTING"))

@@ -1,4 +1,7 @@
 #include "api/handlers.h"
+#include "calib/pattern.h"
+
+#include <math.h>
 
 int api_get_calibration(struct request *request)
 {
@@ -24,12 +27,50 @@ int api_put_calibration(struct request *request)
 	return slot_save_calibration(request->slot, request->body, &request->op, &request->error);
 }
 
+int api_put_trial(struct request *request)
+{
+	double step = 0, longest_s = (double)request->slot->calibration.trial_us / 1e6;
+	double timeout_s = longest_s;
+	int r = json_check_keys(request->body, "step, timeout_s", &request->error);
+
+	if (r == 0 && json_has(request->body, "step"))
+		r = json_get_number(request->body, "step", -1000, 1000, &step, &request->error);
+	if (r == 0 && json_has(request->body, "timeout_s"))
+		r = json_get_number(request->body, "timeout_s", 1, 3600, &timeout_s,
+				    &request->error);
+	if (r < 0)
+		return r;
+	if (step != trunc(step))
+		return error_set(&request->error, EINVAL,
+				 "step counts codes, and must be a whole number");
+	return slot_step_trial(request->slot, (int)step,
+			       (uint64_t)(fmin(timeout_s, longest_s) * 1e6),
+			       request_op(request, api_reply_written_status), &request->error);
+}
+
 int api_delete_trial(struct request *request)
 {
 	int r = calibration_check_supported(&request->slot->calibration, &request->error);
 
-	if (r == 0)
-		calibration_revert(&request->slot->calibration,
-				   request_op(request, api_reply_written_status));
-	return r;
+	if (r < 0)
+		return r;
+	search_cancel(&request->slot->search, "its trial was reverted");
+	calibration_revert(&request->slot->calibration,
+			   request_op(request, api_reply_written_status));
+	return 0;
+}
+
+int api_get_pattern(struct request *request)
+{
+	const char *inversion = pattern_inversion(request->model, &request->slot->panel->regs);
+	char *image;
+	size_t size;
+
+	if (request_get_choice(request, "inversion", "frame, line, dot", &inversion) < 0)
+		return -EINVAL;
+	if (!inversion)
+		return calibration_check_supported(&request->slot->calibration, &request->error);
+	if (pattern_make(request->model, inversion, &image, &size, &request->error) < 0)
+		return -EIO;
+	return request_reply_data(request, 200, "image/png", image, size);
 }

@@ -26,7 +26,10 @@ route_handler api_get_settings, api_patch_settings;
 /* presets.c */
 route_handler api_list_presets, api_get_preset, api_put_preset, api_delete_preset, api_apply_preset;
 /* calibration.c */
-route_handler api_get_calibration, api_put_calibration, api_delete_trial;
+route_handler api_get_calibration, api_put_calibration, api_put_trial, api_delete_trial,
+	api_get_pattern;
+/* search.c */
+route_handler api_get_search, api_post_search, api_delete_search, api_post_reading;
 /* records.c */
 route_handler api_list_records;
 /* trace.c */

@@ -1,17 +1,31 @@
 #include "api/handlers.h"
 #include "model/settings.h"
 
+#include <math.h>
+
 #define FADE_MS_MAX 60000
+
+static json_t *calibration_to_json(const struct slot *slot)
+{
+	const struct field *vcom = model_field(slot->model, "vcom");
+	const struct regs *regs = &slot->panel->regs;
+	bool known = slot->calibration.supported && !isnan(field_value(vcom, regs));
+	unsigned int seconds = calibration_seconds_left(&slot->calibration);
+
+	return json_pack("{s:s, s:o?, s:o*, s:o*}", "state", calibration_state(&slot->calibration),
+			 "vcom", known ? setting_to_json(vcom, regs) : NULL, "vcom_code",
+			 known && seconds ? json_integer(field_get(vcom, regs)) : NULL,
+			 "trial_seconds_left", seconds ? json_integer(seconds) : NULL);
+}
 
 json_t *api_panel_status(const struct slot *slot)
 {
 	const struct panel *panel = slot->panel;
-	const struct field *vcom = model_field(slot->model, "vcom");
 	unsigned int life = slot->model->backlight_life_hours;
 
 	/* clang-format off */
 	return json_pack(
-		"{s:s, s:s, s:b, s:{s:s, s:s}, s:{s:o, s:b, s:b}, s:{s:s?, s:o, s:o?}, s:{s:s, s:o?}, s:s?,"
+		"{s:s, s:s, s:b, s:{s:s, s:s}, s:{s:o, s:b, s:b}, s:{s:s?, s:o, s:o?}, s:o, s:s?,"
 		" s:{s:b, s:i, s:s?}}",
 		"name", slot->name,
 		"model", slot->model->name,
@@ -27,9 +41,7 @@ json_t *api_panel_status(const struct slot *slot)
 			"serial", slot->serial,
 			"backlight_hours", json_rounded(slot_backlight_hours(slot), 3),
 			"backlight_life_hours", life ? json_integer(life) : NULL,
-		"calibration",
-			"state", calibration_state(&slot->calibration),
-			"vcom", slot->calibration.supported ? setting_to_json(vcom, &panel->regs) : NULL,
+		"calibration", calibration_to_json(slot),
 		"preset", slot->preset,
 		"health",
 			"readback", panel_can_verify(panel),

@@ -129,6 +129,11 @@ static int parse_body(struct request *request)
 {
 	json_error_t failure;
 
+	/* "curl -X POST" alone should start something. */
+	if (request->size == 0 && strcmp(request->route->method, "POST") == 0) {
+		request->body = json_object();
+		return 0;
+	}
 	if (request->size == 0)
 		return error_set(&request->error, EBADMSG,
 				 "the body is empty; allowed: a JSON object");

@@ -27,6 +27,7 @@ void calibration_finish(struct calibration *calibration)
 {
 	timer_stop(&calibration->trial_timer);
 	json_decref(calibration->record);
+	json_decref(calibration->trial_details);
 }
 
 const char *calibration_state(const struct calibration *calibration)
@@ -73,13 +74,30 @@ void calibration_use_record(struct calibration *calibration, json_t *record, str
 	calibration_revert(calibration, op);
 }
 
+void calibration_try(struct calibration *calibration, uint64_t timeout_us, json_t *details)
+{
+	json_decref(calibration->trial_details);
+	calibration->trial_details = details;
+	timer_set_after(&calibration->trial_timer, timeout_us);
+}
+
+unsigned int calibration_seconds_left(const struct calibration *calibration)
+{
+	const struct timer *timer = &calibration->trial_timer;
+	uint64_t now_us = clock_now_us(timer->clock);
+
+	if (!timer_is_running(timer) || timer->due_us <= now_us)
+		return 0;
+	return (unsigned int)((timer->due_us - now_us - 1) / SECONDS(1) + 1);
+}
+
 void calibration_write(struct calibration *calibration, const struct regs *regs,
 		       const struct address_list *always, struct panel_op *op)
 {
 	struct panel *panel = calibration->panel;
 
 	if (model_fields_differ(panel->model, FIELD_VCOM, regs, &panel->regs))
-		timer_set_after(&calibration->trial_timer, calibration->trial_us);
+		calibration_try(calibration, calibration->trial_us, NULL);
 	panel_write(panel, regs, always, op);
 }
 

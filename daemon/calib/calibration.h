@@ -11,6 +11,7 @@ struct calibration {
 	struct regs baseline; /* the record's VCOM, or the model's default */
 	uint64_t trial_us;
 	struct timer trial_timer; /* runs during a trial */
+	json_t *trial_details; /* how its value was found, for the record; or NULL */
 	bool was_off;
 };
 
@@ -28,9 +29,15 @@ void calibration_use_record(struct calibration *calibration, json_t *record, str
 /* panel_write() for users' changes: one that moves VCOM starts a trial, or gives it more time. */
 void calibration_write(struct calibration *calibration, const struct regs *regs,
 		       const struct address_list *always, struct panel_op *op);
+/* Makes the present value a trial with that long to run. Takes over `details`, which may be NULL.
+ */
+void calibration_try(struct calibration *calibration, uint64_t timeout_us, json_t *details);
 void calibration_revert(struct calibration *calibration, struct panel_op *op);
 /* To be called whenever the panel has changed: power-off ends a trial. */
 void calibration_follow_power(struct calibration *calibration);
+
+/* Rounded up; 0 if there is no trial. */
+unsigned int calibration_seconds_left(const struct calibration *calibration);
 
 static inline bool calibration_on_trial(const struct calibration *calibration)
 {

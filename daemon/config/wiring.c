@@ -186,23 +186,39 @@ static int parse_backlight_hz(void *data, const char *value, struct error *error
 			       &context->wiring->pwm_hz, error);
 }
 
+static int parse_iio(const char *value, struct sysfs_spec *spec, bool *none, struct error *error)
+{
+	const char *channel = text_after(value, "iio:");
+
+	*none = strcasecmp(value, "none") == 0;
+	if (!*none && !channel)
+		return error_set(error, EINVAL,
+				 "\"%.80s\" is refused; allowed: iio:DEVICE:CHANNEL, none", value);
+	return *none ? 0 : sysfs_parse(channel, spec, error);
+}
+
 static int parse_dac(void *data, const char *value, struct error *error)
 {
 	const struct context *context = data;
 	const struct model *model = context->slot->panel.model;
-	const char *channel = text_after(value, "iio:");
-	int r;
+	int r = parse_iio(value, &context->wiring->dac.channel, &context->slot->lacks_dac, error);
 
-	context->slot->lacks_dac = strcasecmp(value, "none") == 0;
-	if (context->slot->lacks_dac)
-		return 0;
-	if (!model_needs_dac(model))
+	if (!context->slot->lacks_dac && !model_needs_dac(model))
 		return error_set(error, EINVAL, "a %s has no VCOM pin; allowed: none", model->name);
-	if (!channel)
-		return error_set(error, EINVAL,
-				 "\"%.80s\" is refused; allowed: iio:DEVICE:CHANNEL, none", value);
-	r = sysfs_parse(channel, &context->wiring->dac.channel, error);
 	return r < 0 ? r : check_channels_are_free(context, error);
+}
+
+static int parse_sensor(void *data, const char *value, struct error *error)
+{
+	const struct context *context = data;
+
+	return parse_iio(value, &context->wiring->sensor.channel, &context->slot->lacks_sensor,
+			 error);
+}
+
+static int parse_sensor_max(void *context, const char *value, struct error *error)
+{
+	return value_to_number(value, 1, 1e10, &wiring_of(context)->sensor.raw_max, error);
 }
 
 static int parse_dac_gain(void *context, const char *value, struct error *error)
@@ -244,6 +260,8 @@ static const struct key keys[] = {
 	{ "dac", parse_dac },
 	{ "dac_gain", parse_dac_gain },
 	{ "dac_offset_v", parse_dac_offset },
+	{ "sensor", parse_sensor },
+	{ "sensor_max", parse_sensor_max },
 	{ "video", parse_video },
 	{ 0 },
 };

@@ -13,3 +13,11 @@ struct dac_spec {
 };
 
 int iio_dac_open(const struct dac_spec *spec, struct dac **dac, struct error *error);
+
+struct sensor_spec {
+	struct sysfs_spec channel;
+	double raw_max; /* sysfs does not give a converter's range */
+};
+
+/* The spec must outlive the sensor. */
+struct sensor *iio_sensor_new(const struct sensor_spec *spec);

@@ -41,6 +41,13 @@ struct dac {
 	void (*free)(struct dac *dac);
 };
 
+/* A photodiode on the glass. */
+struct sensor {
+	/* The level is a fraction of full scale. */
+	int (*sample)(struct sensor *sensor, double *level, struct error *error);
+	void (*free)(struct sensor *sensor);
+};
+
 /* The host's video signal, where it can be switched or watched. */
 struct video {
 	/* NULL where it cannot be switched. */
@@ -67,5 +74,6 @@ struct board {
 	struct line *lines[LINES_MAX]; /* in the order of the model's pins */
 	struct backlight *backlight;
 	struct dac *dac;
+	struct sensor *sensor;
 	struct video *video;
 };

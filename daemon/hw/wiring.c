@@ -24,6 +24,8 @@ static void close_ports(struct board *board)
 		board->video->free(board->video);
 	if (board->dac)
 		board->dac->free(board->dac);
+	if (board->sensor)
+		board->sensor->free(board->sensor);
 	if (board->spi)
 		board->spi->free(board->spi);
 	free_lines(board->lines, LINES_MAX);
@@ -101,6 +103,8 @@ static int board_open(struct board *board, struct error *error)
 		r = open_spi(board, wiring, error);
 	for (size_t i = 0; i < LINES_MAX && r == 0; i++)
 		r = open_line(wiring, i, &board->lines[i], error);
+	if (wiring->sensor.channel.device)
+		board->sensor = iio_sensor_new(&wiring->sensor);
 	if (r < 0)
 		close_ports(board);
 	return r;
@@ -128,5 +132,6 @@ void wiring_finish(struct wiring *wiring)
 	free(wiring->pwm.device);
 	free(wiring->backlight_class);
 	free(wiring->dac.channel.device);
+	free(wiring->sensor.channel.device);
 	free(wiring->drm_connector);
 }

@@ -30,6 +30,7 @@ struct wiring {
 	char *backlight_class;
 
 	struct dac_spec dac;
+	struct sensor_spec sensor;
 	char *drm_connector;
 };
 

@@ -82,6 +82,7 @@ void manager_stop(struct manager *manager, bool hand_over, struct panel_op *op)
 	for (size_t i = 0; i < manager->count; i++) {
 		struct slot *slot = manager->slots[i];
 
+		search_cancel(&slot->search, "paneld is stopping");
 		slot_save_now(slot);
 		if (hand_over && slot_can_hand_over(slot)) {
 			panel_hold(slot->panel);

@@ -2,6 +2,7 @@
 #include "base/text.h"
 #include "calib/record.h"
 #include "manager/slot.h"
+#include "model/settings.h"
 #include "sim/sim.h"
 #include "store/actions.h"
 
@@ -16,6 +17,7 @@ void slot_use_module(struct slot *slot, json_t *module, struct panel_op *op)
 {
 	const char *serial = json_text(module, "serial");
 
+	search_cancel(&slot->search, "the module was swapped");
 	slot->hours.stored_s = json_number_value(json_object_get(module, "lit_seconds"));
 	free(slot->serial);
 	slot->serial = serial ? xstrdup(serial) : NULL;
@@ -62,45 +64,117 @@ static void on_record_added(void *data, json_t *record, const struct error *erro
 		calibration_use_record(&op->slot->calibration, record, &op->op);
 }
 
+int slot_step_trial(struct slot *slot, int step, uint64_t timeout_us, struct panel_op *op,
+		    struct error *error)
+{
+	const struct field *vcom = model_field(slot->model, "vcom");
+	struct regs regs = slot->panel->regs;
+	int code;
+
+	if (calibration_check_supported(&slot->calibration, error) < 0 ||
+	    search_check_idle(&slot->search, error) < 0)
+		return -EBUSY;
+	code = (int)field_get(vcom, &regs);
+	setting_put_code(slot->model, vcom, &regs, (unsigned int)code);
+	code = field_nearest(
+		vcom, &regs,
+		field_value_of(vcom, &regs,
+			       (unsigned int)MAX(0, MIN(code + step, (int)field_code_max(vcom)))));
+	if (code < 0)
+		return error_set(error, EBUSY, "no VCOM is safe beside the other drive settings");
+	field_put(vcom, &regs, (unsigned int)code);
+	calibration_try(&slot->calibration, timeout_us, NULL);
+	panel_write(slot->panel, &regs, NULL, op);
+	return 0;
+}
+
 static int check_can_save(const struct slot *slot, json_t *body, struct error *error)
 {
-	int r = calibration_check_supported(&slot->calibration, error);
+	const char *keys =
+		json_has(body, "revision")
+			? "revision, lot, operator, note"
+			: "vcom, vcom_code, source, drive, otp_code, flicker_percent, method, "
+			  "lot, operator, note, revision";
 
-	if (r == 0)
-		r = json_check_keys(
-			body,
-			"vcom, vcom_code, source, drive, otp_code, flicker_percent, method, lot, operator, note",
-			error);
-	if (r < 0)
-		return r;
+	if (calibration_check_supported(&slot->calibration, error) < 0 ||
+	    json_check_keys(body, keys, error) < 0 || search_check_idle(&slot->search, error) < 0)
+		return -error->code;
 	if (!slot->serial)
 		return error_set(
 			error, EBUSY,
 			"a record belongs to a module, and this one's serial is unknown; PUT it to /v1/panels/%s/module first",
 			slot->name);
-	if (!calibration_on_trial(&slot->calibration) && !json_has(body, "vcom") &&
-	    !json_has(body, "vcom_code") && !json_has(body, "source"))
-		return error_set(
-			error, EBUSY,
-			"there is no trial to save; change vcom first, or give vcom or source");
+	return 0;
+}
+
+static int add_record(struct slot_op *op, const char *serial, json_t *values, struct error *error)
+{
+	struct slot *slot = op->slot;
+	struct regs regs = slot->panel->regs;
+	_json_ json_t *record = NULL;
+	int r = record_apply(slot->model, values, &regs, error);
+
+	if (r == 0)
+		r = record_make(slot->model, serial, &regs, values, &record, error);
+	if (r == 0)
+		r = record_stamp(record, error);
+	if (r == 0)
+		store_submit(slot->store, store_add_record, json_incref(record), on_record_added,
+			     op);
+	return r;
+}
+
+/* Until now the op's result has held the request's own details. */
+static void on_revision_found(void *data, json_t *old, const struct error *failure)
+{
+	struct slot_op *op = data;
+	_json_ json_t *details = op->result;
+	struct error error;
+
+	op->result = NULL;
+	if (!failure) {
+		json_object_del(old, "measured_at");
+		json_object_del(old, "operator");
+		json_object_update_new(
+			old, json_pack("{s:s, s:o}", "method", "rollback", "note",
+				       json_sprintf("back to revision %d",
+						    (int)json_integer_value(
+							    json_object_get(old, "revision")))));
+		json_object_update(old, details);
+	}
+	if (failure || add_record(op, json_text(old, "serial"), old, &error) < 0)
+		op->op.done(&op->op, failure ? failure : &error);
+}
+
+static int roll_back(struct slot_op *op, json_t *body, struct error *error)
+{
+	json_t *revision = json_object_get(body, "revision");
+
+	if (!json_is_integer(revision))
+		return error_set(error, EINVAL,
+				 "bad revision; allowed: a whole number from the history");
+	op->result = json_incref(body);
+	store_submit(op->slot->store, store_find_revision,
+		     json_pack("{s:s, s:s, s:o}", "model", op->slot->model->name, "serial",
+			       op->slot->serial, "revision", json_copy(revision)),
+		     on_revision_found, op);
 	return 0;
 }
 
 int slot_save_calibration(struct slot *slot, json_t *body, struct slot_op *op, struct error *error)
 {
-	struct regs regs = slot->panel->regs;
-	_json_ json_t *record = NULL;
+	bool gives_value =
+		json_has(body, "vcom") || json_has(body, "vcom_code") || json_has(body, "source");
 	int r = check_can_save(slot, body, error);
 
-	if (r == 0)
-		r = record_apply(slot->model, body, &regs, error);
-	if (r == 0)
-		r = record_make(slot->model, slot->serial, &regs, body, &record, error);
-	if (r == 0)
-		r = record_stamp(record, error);
-	if (r < 0)
-		return r;
 	op->slot = slot;
-	store_submit(slot->store, store_add_record, json_incref(record), on_record_added, op);
-	return 0;
+	if (r < 0 || json_has(body, "revision"))
+		return r < 0 ? r : roll_back(op, body, error);
+	if (!gives_value && !calibration_on_trial(&slot->calibration))
+		return error_set(
+			error, EBUSY,
+			"there is no trial to save; change vcom first, or give vcom or source");
+	if (!gives_value && !json_has(body, "drive"))
+		json_object_update_missing(body, slot->calibration.trial_details);
+	return add_record(op, slot->serial, body, error);
 }

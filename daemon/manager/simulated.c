@@ -32,6 +32,7 @@ struct board *simulated_board_new(const struct panel_options *options, const cha
 		.spi = sim_spi(sim),
 		.backlight = options->own_backlight ? NULL : sim_backlight(sim),
 		.dac = sim_dac(sim),
+		.sensor = sim_sensor(sim),
 		.video = sim_video(sim),
 	};
 	for (size_t i = 0; options->model->pins[i].name; i++)

@@ -22,9 +22,17 @@ static void on_panel_changed(void *data)
 {
 	struct slot *slot = data;
 
+	search_follow_panel(&slot->search);
 	calibration_follow_power(&slot->calibration);
 	slot_follow_hours(slot);
 	log_arrival(slot);
+	slot->changed(slot, slot->data);
+}
+
+static void on_search_changed(void *data)
+{
+	struct slot *slot = data;
+
 	slot->changed(slot, slot->data);
 }
 
@@ -53,13 +61,14 @@ struct slot *slot_new(const struct slot_config *config, struct clock *clock, str
 			simulated_board_new(&config->panel, config->serial, clock, &slot->sim);
 	else
 		slot->board = wiring_board_new(&config->wiring, clock);
-	if (config->simulated && config->lacks_dac)
-		slot->board->dac = NULL;
+	if (config->simulated && config->lacks_sensor)
+		slot->board->sensor = NULL;
 	slot->panel = panel_new(&config->panel, slot->board, &config->defaults, clock,
 				on_panel_changed, slot);
 	slot->saved_percent = slot->panel->backlight.percent;
 	calibration_init(&slot->calibration, slot->panel, clock, can_adjust_vcom(config),
 			 config->trial_us);
+	search_init(&slot->search, &slot->calibration, slot->board, clock, on_search_changed, slot);
 	slot_init_persistence(slot, clock);
 	slot_init_hours(slot, clock);
 	return slot;
@@ -69,6 +78,7 @@ void slot_free(struct slot *slot)
 {
 	timer_stop(&slot->save_timer);
 	timer_stop(&slot->hours.timer);
+	search_finish(&slot->search);
 	calibration_finish(&slot->calibration);
 	panel_free(slot->panel);
 	slot->board->free(slot->board);
@@ -95,6 +105,8 @@ int slot_write(struct slot *slot, const struct regs *regs, const struct address_
 	const struct regs *before = &slot->panel->regs;
 	int r = regs_check(slot->model, before, regs, force, error);
 
+	if (r == 0 && model_fields_differ(slot->model, FIELD_VCOM, regs, before))
+		r = search_check_idle(&slot->search, error);
 	if (r < 0)
 		return r;
 	if (model_fields_differ(slot->model, FIELDS_SAVED, regs, before))

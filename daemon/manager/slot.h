@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "calib/calibration.h"
+#include "calib/search.h"
 #include "hw/wiring.h"
 #include "store/store.h"
 
@@ -12,7 +12,7 @@ struct slot_config {
 	struct panel_options panel;
 	struct wiring wiring;
 	bool simulated;
-	bool lacks_dac; /* even if simulated */
+	bool lacks_dac, lacks_sensor; /* a simulated board then keeps VCOM at its default */
 	bool handover;
 	char *serial; /* may be NULL */
 	struct regs defaults; /* the model's, with the configured input */
@@ -29,6 +29,7 @@ struct slot {
 	struct sim *sim; /* NULL on real hardware */
 	struct panel *panel;
 	struct calibration calibration;
+	struct search search;
 
 	char *serial; /* NULL while unknown */
 	char *preset; /* the one applied, until something else changes */
@@ -80,7 +81,13 @@ int slot_apply_preset(struct slot *slot, json_t *preset, bool force, struct pane
 /* Takes on what the store said about the module. */
 void slot_use_module(struct slot *slot, json_t *module, struct panel_op *op);
 int slot_fit_module(struct slot *slot, const char *serial, struct slot_op *op, struct error *error);
-/* Appends a record of what `body` gives, or of the trial. The record is the op's result. */
+/* Moves VCOM by so many codes, as far as is safe, and makes that a trial. */
+int slot_step_trial(struct slot *slot, int step, uint64_t timeout_us, struct panel_op *op,
+		    struct error *error);
+/*
+ * Appends a record of what `body` gives, of the trial, or of an earlier revision. The record is the
+ * op's result.
+ */
 int slot_save_calibration(struct slot *slot, json_t *body, struct slot_op *op, struct error *error);
 
 /* persist.c: the state that comes back after a reboot. */

@@ -285,5 +285,6 @@ const struct model model_a030dw01 = {
 
 	.backlight = { .enable = "SHDB1", .level = "LED_ON_RATIO" },
 	.lacks_de = true,
+	.drive_inversion = "line",	/* assumed, since its VCOM is AC */
 	.place_picture = place_picture,
 };

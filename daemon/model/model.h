@@ -214,6 +214,9 @@ struct model {
 	void (*place_picture)(const struct regs *regs, struct timing *timing);
 	/* The volts of each grey level. */
 	void (*gamma)(const struct regs *regs, bool negative, double volts[GAMMA_LEVELS]);
+	/* "frame", "line" or "dot", where VCOM is adjustable and no setting of this name decides
+	 * it. */
+	const char *drive_inversion;
 	const struct bits *diagnostics; /* what the chip can tell, under names for people */
 	const struct builtin_preset *presets;
 };

@@ -239,5 +239,6 @@ const struct model model_pd050qx1 = {
 		SET_LINE(PIN_VCC1, 0)),
 	.refresh = SEQUENCE(REWRITE),
 
+	.drive_inversion = "dot",	/* assumed, since its VCOM is DC */
 	.place_picture = place_picture,
 };

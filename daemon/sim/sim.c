@@ -9,7 +9,9 @@
 #include "sim/sim.h"
 
 #include "sim/chip.h"
+#include "sim/photodiode.h"
 
+#include <math.h>
 #include <string.h>
 
 /*
@@ -40,6 +42,8 @@ struct sim {
 	struct backlight backlight;
 	struct dac dac;
 	struct video video;
+	struct sensor sensor;
+	struct photodiode photodiode;
 
 	double backlight_percent; /* of the board's driver */
 	unsigned int transfers_to_fail;
@@ -204,6 +208,23 @@ static int dac_set(struct dac *dac, double volts, struct error *error)
 	return 0;
 }
 
+static int sensor_sample(struct sensor *sensor, double *level, struct error *error)
+{
+	struct sim *sim = container_of(sensor, struct sim, sensor);
+	const struct light light = {
+		.module = sim->actual->serial_hash,
+		.backlight_percent = sim_backlight_percent(sim),
+		.vcom_error_volts = sim_shows_picture(sim)
+					    ? sim_vcom_volts(sim) - sim_best_vcom_volts(sim)
+					    : NAN,
+		.now_us = clock_now_us(sim->clock),
+		.frame_us = sim->actual->frame_us,
+	};
+
+	*level = photodiode_sample(&sim->photodiode, &light);
+	return 0;
+}
+
 static void set_video(struct chip *chip, bool on)
 {
 	if (on && !chip->video)
@@ -283,6 +304,7 @@ struct sim *sim_new(const char *model, struct clock *clock, const struct sim_opt
 	sim->backlight.is_lit = backlight_is_lit;
 	sim->backlight.dimmable = true;
 	sim->dac.set = dac_set;
+	sim->sensor.sample = sensor_sample;
 	sim->video.enable = video_enable;
 	sim_set_serial(sim, options ? options->serial : NULL);
 	return sim;
@@ -339,6 +361,11 @@ struct dac *sim_dac(struct sim *sim)
 	return sim->type->vcom && sim->type->vcom->judge_dac ? &sim->dac : NULL;
 }
 
+struct sensor *sim_sensor(struct sim *sim)
+{
+	return &sim->sensor;
+}
+
 struct video *sim_video(struct sim *sim)
 {
 	return &sim->video;
@@ -362,14 +389,22 @@ int sim_inject(struct sim *sim, const char *kind, unsigned int count, struct err
 		set_video_lost(sim, true);
 	} else if (strcmp(kind, "video_restore") == 0) {
 		set_video_lost(sim, false);
+	} else if (strcmp(kind, "sensor_dark") == 0) {
+		sim->photodiode.fault = PHOTODIODE_DARK;
+	} else if (strcmp(kind, "sensor_saturated") == 0) {
+		sim->photodiode.fault = PHOTODIODE_SATURATED;
+	} else if (strcmp(kind, "sensor_misplaced") == 0) {
+		sim->photodiode.fault = PHOTODIODE_MISPLACED;
 	} else if (strcmp(kind, "clear") == 0) {
+		sim->photodiode.fault = PHOTODIODE_FINE;
 		sim->transfers_to_fail = 0;
 		sim->actual->writes_to_drop = 0;
 		set_video_lost(sim, false);
 	} else {
 		return error_set(error, EINVAL,
 				 "unknown fault \"%s\"; allowed: esd, bus_error, drop_write, "
-				 "parity_error, video_loss, video_restore, clear",
+				 "parity_error, video_loss, video_restore, sensor_dark, "
+				 "sensor_saturated, sensor_misplaced, clear",
 				 kind);
 	}
 	return 0;

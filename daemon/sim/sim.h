@@ -30,6 +30,8 @@ struct line *sim_line(struct sim *sim, const char *pin);
 struct backlight *sim_backlight(struct sim *sim);
 /* NULL unless VCOM is a pin. */
 struct dac *sim_dac(struct sim *sim);
+/* Sees the flicker that a wrong VCOM makes. */
+struct sensor *sim_sensor(struct sim *sim);
 /* Runs while it is enabled and not lost. */
 struct video *sim_video(struct sim *sim);
 
@@ -42,7 +44,8 @@ struct video *sim_video(struct sim *sim);
  *   parity_error   the chip counts `count` errors on its video link; refused if it has no counter
  *   video_loss     the video source stops
  *   video_restore  it runs again
- *   clear          ends bus_error, drop_write and video_loss
+ *   sensor_dark, sensor_saturated, sensor_misplaced
+ *   clear          ends all of those that last
  */
 int sim_inject(struct sim *sim, const char *kind, unsigned int count, struct error *error);
 

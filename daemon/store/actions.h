@@ -25,6 +25,8 @@ store_action store_delete_preset;
 
 /* A record without its revision -> the record */
 store_action store_add_record;
+/* {model, serial, revision} -> the record that was current at that revision */
+store_action store_find_revision;
 /* {model, serial} -> the record, or NULL */
 store_action store_current_record;
 /* {model, serial, after, limit}, of which the first two may be absent -> [{seq, ...record}, ...] */

@@ -17,6 +17,21 @@ int store_add_record(struct database *database, json_t *args, json_t **result, s
 		args, result, error);
 }
 
+int store_find_revision(struct database *database, json_t *args, json_t **result,
+			struct error *error)
+{
+	int r = database_query_row(
+		database,
+		"SELECT " RECORD " FROM calibration WHERE model = :model"
+		" AND serial = :serial AND revision = :revision ORDER BY id DESC LIMIT 1",
+		args, result, error);
+
+	if (r == 0 && !*result)
+		return error_set(error, ENOENT, "module %s has no such revision",
+				 json_text(args, "serial"));
+	return r;
+}
+
 int store_current_record(struct database *database, json_t *args, json_t **result,
 			 struct error *error)
 {

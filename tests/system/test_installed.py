@@ -33,7 +33,7 @@ def test_the_installed_library(front, scratch):
 
     symbols = output("nm", "-D", "--defined-only", library)
     exported = re.findall(r" [^A] (\S+)", symbols)
-    declared = re.findall(r"^\w[\w *]*?(paneld_\w+)\(", header.read_text(), re.M)
+    declared = re.findall(r"^(?!typedef)\w[\w *]*?(paneld_\w+)\(", header.read_text(), re.M)
     assert sorted(exported) == sorted(f"{name}@@LIBPANELD_0.1" for name in declared)
 
     def example(name, *args):

@@ -107,6 +107,34 @@ START_TEST(modules_and_records)
 }
 END_TEST
 
+static int read_meter(void *best, double vcom, double *percent)
+{
+	*percent = isnan(vcom) ? 0.5 : 0.5 + 40 * fabs(vcom - *(double *)best);
+	return *(double *)best > 0 ? 0 : -ENODEV;
+}
+
+START_TEST(searches_steps_and_rolls_back)
+{
+	struct live *live = live_new_daemon();
+	struct paneld_search *search;
+	struct paneld_record *record;
+	double best = 1.454;
+
+	ck_assert_int_eq(paneld_search_vcom(live->ctx, PANEL, read_meter, &best, &search), 0);
+	ck_assert(search->vcom_code == 115 && search->otp_good_enough);
+	paneld_release(search);
+	ck_assert_int_eq(paneld_save_trial(live->ctx, PANEL, NULL, NULL), 0);
+	ck_assert_int_eq(paneld_step_trial(live->ctx, PANEL, 2, 0), PANELD_WRITTEN_SENT);
+	best = -1;
+	ck_assert_int_eq(paneld_search_vcom(live->ctx, PANEL, read_meter, &best, NULL), -ENODEV);
+	ck_assert_int_eq(paneld_get_register(live->ctx, PANEL, "R1Eh", 0), 0xf5);
+	ck_assert_int_eq(paneld_roll_back(live->ctx, PANEL, 1, &record), 0);
+	ck_assert(record->revision == 2 && record->vcom_code == 115);
+	paneld_release(record);
+	live_free(live);
+}
+END_TEST
+
 START_TEST(errors_carry_the_daemons_reason)
 {
 	struct live *live = live_new_daemon();
@@ -172,6 +200,7 @@ void add_tests(TCase *tests)
 	tcase_add_test(tests, panels_power_and_backlight);
 	tcase_add_test(tests, registers_settings_and_presets);
 	tcase_add_test(tests, modules_and_records);
+	tcase_add_test(tests, searches_steps_and_rolls_back);
 	tcase_add_test(tests, errors_carry_the_daemons_reason);
 	tcase_add_loop_test(tests, survives_a_restart, 0, 2);
 	tcase_add_test(tests, the_address_is_the_callers_then_the_environments);
