@@ -16,13 +16,14 @@ bin_PROGRAMS =
 noinst_LTLIBRARIES =
 check_PROGRAMS =
 CLEANFILES =
-EXTRA_DIST = LICENSE autogen.sh docs scripts systemd
+EXTRA_DIST = LICENSE autogen.sh docs scripts
 
 dist_doc_DATA = README.md
 
 include daemon/local.mk
 include client/local.mk
 include docs/local.mk
+include systemd/local.mk
 include tests/local.mk
 
 # For clang-tidy, which runs in the source tree.

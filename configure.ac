@@ -32,6 +32,22 @@ PKG_CHECK_MODULES([CLIENT], [jansson >= 2.14 libcurl >= 7.84])
 AC_PATH_PROG([LOWDOWN], [lowdown])
 AM_CONDITIONAL([HAVE_LOWDOWN], [test -n "$LOWDOWN"])
 AS_IF([test -z "$LOWDOWN"], [AC_MSG_WARN([without lowdown, the man pages are not made])])
+AC_ARG_WITH([systemdsystemunitdir],
+	[AS_HELP_STRING([--with-systemdsystemunitdir=DIR], [systemd units @<:@PREFIX/lib/systemd/system@:>@])],
+	[], [with_systemdsystemunitdir='${prefix}/lib/systemd/system'])
+AC_SUBST([systemdsystemunitdir], [$with_systemdsystemunitdir])
+AC_ARG_WITH([udevrulesdir],
+	[AS_HELP_STRING([--with-udevrulesdir=DIR], [udev rules @<:@PREFIX/lib/udev/rules.d@:>@])],
+	[], [with_udevrulesdir='${prefix}/lib/udev/rules.d'])
+AC_SUBST([udevrulesdir], [$with_udevrulesdir])
+AC_ARG_WITH([sysusersdir],
+	[AS_HELP_STRING([--with-sysusersdir=DIR], [the sysusers.d file @<:@PREFIX/lib/sysusers.d@:>@])],
+	[], [with_sysusersdir='${prefix}/lib/sysusers.d'])
+AC_SUBST([sysusersdir], [$with_sysusersdir])
+for directory in "$systemdsystemunitdir" "$udevrulesdir" "$sysusersdir"; do
+	AS_CASE([$directory], [yes|no],
+		[AC_MSG_ERROR([the options for systemd's and udev's directories need a directory])])
+done
 
 PKG_CHECK_MODULES([CHECK], [check >= 0.15], [have_check=yes], [have_check=no])
 AM_CONDITIONAL([HAVE_CHECK], [test "$have_check" = yes])
