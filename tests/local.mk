@@ -15,6 +15,7 @@ unit_tests = \
 	tests/unit/test-sim-pd035qx2 \
 	tests/unit/test-sim-pd050qx1 \
 	tests/unit/test-sim-tx09d200vm0bpa \
+	tests/unit/test-spi \
 	tests/unit/test-tx09d200vm0bpa
 
 if HAVE_CHECK
