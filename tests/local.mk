@@ -43,7 +43,7 @@ libsupport_la_SOURCES = \
 	tests/unit/tally.h
 libsupport_la_LIBADD = libdaemon.la libpaneld.la $(CHECK_LIBS)
 
-EXTRA_DIST += pytest.ini tests/system
+EXTRA_DIST += pytest.ini tests/kernel tests/system
 
 # The system tests drive the binaries of this build.
 check-system: all

@@ -1,0 +1,185 @@
+"""The shipped units under systemd."""
+
+import re
+
+import pytest
+
+from boards import ACX567AKM, BITBANG, FRAME_S, PD035QX2, PD050QX1
+from machine import CURL, wait_for
+
+LIT = PD035QX2 | {"start": "on"}
+UP = "VDD=1 VDDA=1 RESET=1 VIDEO=1 SHUT=0 LIGHT=1"
+DOWN = "LIGHT=0 SHUT=1 VIDEO=0 RESET=0 VDDA=0 VDD=0"
+RESTART = "systemctl restart paneld"
+KILL = "systemctl kill --signal=KILL paneld"
+HANG = "systemctl kill --signal=STOP paneld"
+
+
+def light(machine, board=LIT):
+    machine.start(board)
+    machine.power("on")
+    machine.trace()
+
+
+def replace_daemon(machine, command):
+    """Returns the trace from the command until the next daemon has the panel on."""
+    old = machine.property("MainPID")
+    machine.run(command)
+    wait_for(lambda: machine.property("MainPID") not in (old, "0"), "another daemon")
+    machine.await_state("on")
+    return machine.trace()
+
+
+def test_exposure_and_confinement(machine):
+    light(machine)
+    report = machine.run("systemd-analyze security --no-pager paneld.service")
+    assert float(re.search(r"exposure level for paneld.service: ([\d.]+)", report)[1]) <= 2.0
+    process = f"/proc/{machine.property('MainPID')}"
+    assert machine.run(f"stat -c %U {process}") == "paneld"
+    status = machine.run(f"cat {process}/status")
+    for line in "CapBnd:\t0000000000000000", "NoNewPrivs:\t1", "Seccomp:\t2":
+        assert line in status
+    assert machine.run("stat -c '%U %a' /var/lib/paneld") == "paneld 700"
+
+
+def test_units_are_valid(machine):
+    assert machine.run("systemd-analyze verify --man=no paneld.service paneld-suspend.service "
+                       "paneld-night@front.timer paneld-day@front.timer") == ""
+
+
+def test_operators_get_the_api_and_no_device(machine):
+    light(machine)
+    user = "setpriv --reuid=1000 --regid=1000"
+    health = f"{CURL} --fail http://localhost/v1/health"
+    machine.run(f"{user} --groups=paneld {health}")
+    assert machine.run(f"{user} --clear-groups {health} 2>/dev/null || echo $?") == "7"
+    files = ("/dev/spidev0.0 /dev/gpiochip* /sys/class/pwm/*/export "
+             "/sys/class/backlight/*/brightness /sys/bus/iio/devices/*/out_voltage0_raw")
+    assert set(machine.run(f"stat -c %U {files}").split()) == {"paneld"}
+    assert machine.run(f"{user} --groups=paneld find {files} -writable") == ""
+
+
+def test_stop_powers_down_in_order_and_a_request_starts_it_again(machine):
+    light(machine)
+    machine.run("systemctl stop paneld")
+    trace = machine.trace()
+    assert trace.story() == DOWN
+    assert trace.time("VIDEO", 0) - trace.time("SHUT", 1) >= 6 * FRAME_S
+    assert machine.property("Result") == "success"
+    assert machine.property("ActiveState") == "inactive"
+    assert machine.run("ls /run/paneld/handover") == ""
+
+    machine.await_state("on")
+    assert machine.trace().story() == UP
+
+    machine.run("systemctl stop paneld.socket")
+    wait_for(lambda: machine.property("ActiveState") == "inactive", "the daemon's end")
+    assert machine.trace().story() == DOWN
+
+
+def test_status_text_and_journal_fields(machine):
+    light(machine)
+    assert machine.property("StatusText") == "Panels: front on"
+    machine.power("standby")
+    assert machine.property("StatusText") == "Panels: front standby"
+    matches = f"_PID={machine.property('MainPID')} PANEL=front"
+    states = [entry.get("POWER_STATE") for entry in machine.journal(matches)]
+    assert states[-2:] == ["on", "standby"]
+
+
+@pytest.mark.parametrize("board", [
+    PD035QX2, ACX567AKM, PD050QX1 | {"dac": "iio:mcp4922:0"},
+], ids=lambda board: board["model"])
+def test_restart_and_crash_move_no_line_that_has_kept_its_level(machine, board):
+    light(machine, board)
+    for command in RESTART, KILL:
+        trace = replace_daemon(machine, command)
+        assert trace.story() == ""
+        assert trace.frames(), "the registers are rewritten"
+        assert all(word.text[1:] != "000" for word in trace.words(16, bus="DAC"))
+
+
+def test_upgrade_that_restarts_the_socket_too_moves_no_line(machine):
+    light(machine, LIT | BITBANG)
+    upgrade = "systemctl daemon-reload; systemctl restart paneld.service paneld.socket"
+    assert replace_daemon(machine, upgrade).story() == ""
+
+
+def test_restart_keeps_a_dimmed_pwm(machine):
+    light(machine, PD035QX2 | {"backlight": "pwm:dimmer:0", "backlight_hz": 100})
+    machine.dim(30)
+    machine.run("cd /sys/kernel/tracing; echo 1 >events/pwm/pwm_apply/enable")
+    try:
+        machine.run(RESTART)
+        assert machine.status()["backlight"] == {"percent": 30, "lit": True, "dimmable": True}
+        assert "pwm_apply" not in machine.run("grep -v gpio_ /sys/kernel/tracing/trace")
+        machine.dim(40)
+        assert "pwm_apply" in machine.run("grep -v gpio_ /sys/kernel/tracing/trace")
+    finally:
+        machine.run("cd /sys/kernel/tracing; echo 0 >events/pwm/pwm_apply/enable")
+    assert machine.trace().story() == ""
+
+
+def test_lines_that_have_lost_their_level_mean_a_cold_start(machine):
+    light(machine, {"model": "pd035qx2", "spi": "/dev/spidev0.0", "line.vdd": "LOOSE_VDD",
+                    "line.reset": "LOOSE_RESET", "line.shut": "LOOSE_SHUT",
+                    "backlight": "gpio:LOOSE_LIGHT"})
+    for command in RESTART, KILL:
+        trace = replace_daemon(machine, command)
+        story = trace.story().replace("LOOSE_", "").split()
+        assert sorted(story[:3]) == ["LIGHT=0", "RESET=0", "VDD=0"], "as the new daemon finds them"
+        assert story[3:] == ["SHUT=1", "VDD=1", "RESET=1", "SHUT=0", "LIGHT=1"]
+        frames = trace.frames()
+        assert trace.time("LOOSE_RESET", 1) < frames[0].start
+        assert frames[-1].end < trace.time("LOOSE_SHUT", 0)
+        assert trace.time("LOOSE_LIGHT", 1) - trace.time("LOOSE_SHUT", 0) >= 11 * FRAME_S
+
+
+def test_without_handover_a_restart_or_crash_goes_down_and_up_in_order(machine):
+    light(machine, LIT | {"handover": "no"})
+    for command in RESTART, KILL:
+        assert replace_daemon(machine, command).story() == f"{DOWN} {UP}"
+
+
+def test_watchdog_replaces_a_hung_daemon_and_no_other(machine):
+    light(machine)
+    pid = machine.property("MainPID")
+    fed = machine.property("WatchdogTimestampMonotonic")
+    wait_for(lambda: machine.property("WatchdogTimestampMonotonic") != fed, "the daemon's ping")
+    assert machine.property("MainPID") == pid
+    assert replace_daemon(machine, HANG).story() == ""
+    assert len(machine.journal("UNIT=paneld.service UNIT_RESULT=watchdog")) == 1
+
+
+def test_panels_are_off_during_sleep(machine):
+    def nap():
+        machine.run("systemctl start nap")
+        wait_for(lambda: machine.property("ActiveState", "paneld-suspend") == "inactive", "resume")
+
+    light(machine)
+    nap()
+    machine.await_state("on")
+    assert machine.trace().story() == f"{DOWN} asleep {UP}"
+
+    machine.stop()
+    nap()
+    assert machine.property("ActiveState") == "inactive"
+
+
+def test_night_schedule(machine):
+    timers = "paneld-night@front.timer paneld-day@front.timer"
+    light(machine)
+    machine.run(f"date -s 'tomorrow 12:00'; systemctl start {timers}")
+    try:
+        machine.run("date -s 22:59:59")
+        machine.await_state("off")
+        machine.run("date -s 'tomorrow 06:59:59'")
+        machine.await_state("on")
+    finally:
+        machine.run(f"systemctl stop {timers}")
+    assert machine.trace().story() == f"{DOWN} {UP}"
+
+    wait_for(lambda: machine.property("ActiveState", "paneld-day@front") == "inactive", "its end")
+    machine.stop()
+    machine.run("systemctl start paneld-day@front")
+    assert machine.property("ActiveState") == "inactive"
