@@ -14,6 +14,7 @@ AM_PROG_AR
 LT_INIT([disable-static])
 
 PKG_CHECK_MODULES([DAEMON], [
+	gnutls >= 3.6.3
 	inih
 	jansson >= 2.14
 	libdrm >= 2.4.112

@@ -20,7 +20,9 @@ libpaneld_la_SOURCES = \
 	client/lib/private.h \
 	client/lib/registers.c \
 	client/lib/search.c \
-	client/lib/settings.c
+	client/lib/settings.c \
+	client/lib/tokens.c \
+	client/lib/watch.c
 
 pkgconfigdir = $(libdir)/pkgconfig
 pkgconfig_DATA = libpaneld.pc
@@ -37,6 +39,8 @@ panelctl_SOURCES = \
 	client/panelctl/cmd-registers.c \
 	client/panelctl/cmd-settings.c \
 	client/panelctl/cmd-status.c \
+	client/panelctl/cmd-tokens.c \
+	client/panelctl/cmd-watch.c \
 	client/panelctl/commands.c \
 	client/panelctl/complete.c \
 	client/panelctl/help.c \

@@ -19,6 +19,7 @@ struct daemon {
 	int state_fd;
 	struct store *store;
 	struct manager manager;
+	struct api api;
 	struct panel_op stop_op;
 	struct listener {
 		struct server *server;
@@ -35,11 +36,10 @@ static int checked(int r, const char *what, struct error *error)
 	return r < 0 ? error_set(error, -r, "cannot %s: %s", what, strerror(-r)) : 0;
 }
 
-static void report_status(struct manager *manager, struct slot *changed)
+static void report_status(struct daemon *daemon, bool differs)
 {
-	struct daemon *daemon = container_of(manager, struct daemon, manager);
-	struct error status = { .text = "Panels:" };
-	bool differs = !changed;
+	const struct manager *manager = &daemon->manager;
+	struct error status;
 
 	for (size_t i = 0; i < manager->count; i++) {
 		const struct panel *panel = manager->slots[i]->panel;
@@ -48,7 +48,11 @@ static void report_status(struct manager *manager, struct slot *changed)
 		differs |= summary != daemon->reported[i];
 		daemon->reported[i] = summary;
 	}
-	for (size_t i = 0; differs && i < manager->count; i++) {
+	if (!differs)
+		return;
+
+	error_format(&status, "Panels:");
+	for (size_t i = 0; i < manager->count; i++) {
 		const struct panel *panel = manager->slots[i]->panel;
 
 		error_list(&status, panel->options.name);
@@ -56,8 +60,15 @@ static void report_status(struct manager *manager, struct slot *changed)
 		if (panel->error.code)
 			error_append(&status, " (%.200s)", panel->error.text);
 	}
-	if (differs)
-		sd_notifyf(0, "STATUS=%s", manager->count ? status.text : "No panel is configured");
+	sd_notifyf(0, "STATUS=%s", manager->count ? status.text : "No panel is configured");
+}
+
+static void on_slot_changed(struct manager *manager, struct slot *slot)
+{
+	struct daemon *daemon = container_of(manager, struct daemon, manager);
+
+	api_slot_changed(&daemon->api, slot);
+	report_status(daemon, false);
 }
 
 static void on_stopped(struct panel_op *op, const struct error *error)
@@ -79,19 +90,34 @@ static int on_stop_signal(sd_event_source *source, const struct signalfd_siginfo
 	return 0;
 }
 
+static int on_reload_signal(sd_event_source *source, const struct signalfd_siginfo *info,
+			    void *data)
+{
+	struct daemon *daemon = data;
+	struct error error;
+
+	access_reload(&daemon->api.access);
+	if (config_load_tls(daemon->config, &error) < 0)
+		log_message(LOG_ERR, NULL, "%s; the old certificate stays in use", error.text);
+	else
+		log_message(LOG_INFO, NULL, "reloaded tokens and certificate");
+	return 0;
+}
+
 static int watch_signals(struct daemon *daemon, struct error *error)
 {
-	static const int stop_signals[] = { SIGTERM, SIGINT, SIGHUP, HANDOVER_SIGNAL };
+	static const int numbers[] = { SIGTERM, SIGINT, HANDOVER_SIGNAL, SIGHUP };
 	int r = 0;
 
 	signal(SIGPIPE, SIG_IGN);
-	for (size_t i = 0; i < ARRAY_SIZE(stop_signals) && r >= 0; i++) {
+	for (size_t i = 0; i < ARRAY_SIZE(numbers) && r >= 0; i++) {
 		sigset_t set;
 
 		sigemptyset(&set);
-		sigaddset(&set, stop_signals[i]);
+		sigaddset(&set, numbers[i]);
 		sigprocmask(SIG_BLOCK, &set, NULL);
-		r = sd_event_add_signal(daemon->loop.event, NULL, stop_signals[i], on_stop_signal,
+		r = sd_event_add_signal(daemon->loop.event, NULL, numbers[i],
+					numbers[i] == SIGHUP ? on_reload_signal : on_stop_signal,
 					daemon);
 	}
 	return checked(r, "watch signals", error);
@@ -127,23 +153,27 @@ static int open_store(struct daemon *daemon, struct error *error)
 	return checked(r, "watch the store", error);
 }
 
-/* Takes over the socket. */
-static int serve(struct daemon *daemon, int fd, bool inherited, struct error *error)
+/* Takes over the socket, which is inherited if it has no configured address. */
+static int serve(struct daemon *daemon, int fd, const struct address *configured,
+		 struct error *error)
 {
 	struct listener *listener = &daemon->listeners[daemon->listener_count];
 	_free_ char *text = NULL;
 	int r = address_of_socket(fd, &listener->address, error);
 
+	listener->address.wants_tls = configured && configured->wants_tls;
 	if (r == 0)
 		r = config_check_listener(daemon->config, &listener->address, error);
 	if (r == 0)
-		r = server_new(fd, &daemon->loop, &daemon->manager, &listener->server, error);
+		r = server_new(fd, &listener->address, &daemon->loop, &daemon->api,
+			       &listener->server, error);
 	if (r < 0)
 		return r;
-	listener->inherited = inherited;
+	listener->inherited = !configured;
 	daemon->listener_count++;
 	text = address_to_text(&listener->address);
-	log_message(LOG_INFO, NULL, "listening on %s", text);
+	log_message(LOG_INFO, NULL, "listening on %s%s", text,
+		    address_uses_tls(&listener->address) ? " with TLS" : "");
 	return 0;
 }
 
@@ -165,7 +195,7 @@ static int open_listeners(struct daemon *daemon, struct error *error)
 		return error_set(error, EINVAL, "too many sockets were passed; allowed: %d",
 				 LISTENERS_MAX);
 	for (int i = 0; i < inherited && r == 0; i++)
-		r = serve(daemon, SD_LISTEN_FDS_START + i, true, error);
+		r = serve(daemon, SD_LISTEN_FDS_START + i, NULL, error);
 	for (size_t i = 0; i < config->listen_count && r == 0; i++) {
 		int fd;
 
@@ -173,7 +203,7 @@ static int open_listeners(struct daemon *daemon, struct error *error)
 		    (inherited > 0 && config->default_listen))
 			continue;
 		fd = address_listen(&config->listen[i], error);
-		r = fd < 0 ? fd : serve(daemon, fd, false, error);
+		r = fd < 0 ? fd : serve(daemon, fd, &config->listen[i], error);
 	}
 	return r;
 }
@@ -198,9 +228,10 @@ static int start(struct daemon *daemon, struct error *error)
 	/* Only now that nothing else can fail does a pin move. */
 	manager_init(&daemon->manager, config->slots, config->slot_count, &daemon->loop.clock,
 		     daemon->store);
-	daemon->manager.changed = report_status;
+	api_init(&daemon->api, &daemon->manager, &config->access);
+	daemon->manager.changed = on_slot_changed;
 	manager_start(&daemon->manager, getenv("RUNTIME_DIRECTORY"));
-	report_status(&daemon->manager, NULL);
+	report_status(daemon, true);
 	sd_notify(0, "READY=1");
 	return 0;
 }
@@ -217,6 +248,7 @@ static void finish(struct daemon *daemon)
 			unlink(listener->address.local.sun_path);
 	}
 	manager_finish(&daemon->manager);
+	api_finish(&daemon->api);
 	store_free(daemon->store);
 	close_pointer(&daemon->state_fd);
 	loop_finish(&daemon->loop);

@@ -6,13 +6,24 @@ paneld_LDADD = libdaemon.la
 noinst_LTLIBRARIES += libdaemon.la
 libdaemon_la_LIBADD = $(DAEMON_LIBS) -lm -lpthread
 libdaemon_la_SOURCES = \
+	daemon/api/access.c \
+	daemon/api/access.h \
 	daemon/api/address.c \
 	daemon/api/address.h \
+	daemon/api/api.c \
+	daemon/api/api.h \
+	daemon/api/audit.c \
+	daemon/api/audit.h \
 	daemon/api/calibration.c \
+	daemon/api/connection.h \
 	daemon/api/diagnostics.c \
+	daemon/api/events.c \
+	daemon/api/events.h \
+	daemon/api/exchange.c \
 	daemon/api/gamma.c \
 	daemon/api/handlers.h \
 	daemon/api/health.c \
+	daemon/api/metrics.c \
 	daemon/api/models.c \
 	daemon/api/panels.c \
 	daemon/api/presets.c \
@@ -30,6 +41,9 @@ libdaemon_la_SOURCES = \
 	daemon/api/suspend.c \
 	daemon/api/table.c \
 	daemon/api/timing.c \
+	daemon/api/tls.c \
+	daemon/api/tls.h \
+	daemon/api/tokens.c \
 	daemon/api/trace.c \
 	daemon/base/clock.c \
 	daemon/base/clock.h \
@@ -150,7 +164,8 @@ libdaemon_la_SOURCES = \
 	daemon/store/presets.c \
 	daemon/store/records.c \
 	daemon/store/store.c \
-	daemon/store/store.h
+	daemon/store/store.h \
+	daemon/store/tokens.c
 
 if LIBGPIOD2
 libdaemon_la_SOURCES += daemon/hw/gpio-libgpiod2.c

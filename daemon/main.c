@@ -135,6 +135,8 @@ static int configure(const struct arguments *arguments, struct config *config, s
 		error_append(error, "; write one, name one with --config, or try --simulate");
 	if (r == 0 && arguments->simulate)
 		r = config_simulate(config, arguments->models, error);
+	if (r == 0)
+		r = config_load_tls(config, error);
 	choose_state_dir(arguments, config);
 	return r < 0 ? r : choose_listeners(arguments, config, error);
 }

@@ -58,8 +58,11 @@ static bool fill(const struct layout *layout, const json_t *json, char *object)
 			*(bool *)target = json_is_true(value);
 		else if (member->type == MEMBER_DOUBLE)
 			*(double *)target = json_is_number(value) ? json_number_value(value) : NAN;
-		else
+		else if (member->type != MEMBER_STRUCT)
 			*(int *)target = to_int(member, value);
+		else if (!fill(member->layout, value,
+			       *(char **)target = object + layout->size - member->layout->size))
+			return false;
 	}
 	return json_is_string(json_object_get(json, layout->members->key));
 }

@@ -248,6 +248,47 @@ typedef int paneld_meter(void *data, double vcom, double *flicker_percent);
 int paneld_search_vcom(struct paneld *ctx, const char *panel, paneld_meter *meter, void *data,
 		       struct paneld_search **result);
 
+/* Events. */
+
+struct paneld_watch;
+
+struct paneld_event {
+	/*
+	 * "power", "backlight", "settings", "calibration" or "fault"; and "status", once for each
+	 * panel whenever the stream has connected. Later versions may add others.
+	 */
+	const char *type;
+	const char *panel;
+	const char *json; /* all that the event says */
+	const struct paneld_status *status; /* after it */
+};
+
+/* The watch has a connection of its own, and must be freed before its context. */
+int paneld_watch_new(struct paneld *ctx, struct paneld_watch **watch);
+void paneld_watch_free(struct paneld_watch *watch);
+/* For poll(): it is readable when paneld_watch_next() has work. It is the watch's, and never
+ * changes. */
+int paneld_watch_get_fd(const struct paneld_watch *watch);
+/*
+ * Never blocks. Returns 1 with an event, or 0 if there is none now. An error says that the stream
+ * has ended or could not be opened; the watch tries again by itself if it is kept.
+ */
+int paneld_watch_next(struct paneld_watch *watch, struct paneld_event **event);
+
+/* Tokens. */
+
+struct paneld_token {
+	const char *name;
+	const char *role; /* "viewer", "operator" or "technician" */
+	const char *created_at;
+	const char *secret; /* only from paneld_create_token() */
+};
+
+int paneld_create_token(struct paneld *ctx, const char *name, const char *role,
+			struct paneld_token **token);
+int paneld_list_tokens(struct paneld *ctx, struct paneld_token ***tokens);
+int paneld_revoke_token(struct paneld *ctx, const char *name);
+
 /* Any route. */
 
 /*

@@ -51,7 +51,8 @@ enum member_type {
 	MEMBER_FLAG,
 	MEMBER_INT,
 	MEMBER_DOUBLE,
-	MEMBER_ENUM
+	MEMBER_ENUM,
+	MEMBER_STRUCT
 };
 
 struct member {
@@ -60,6 +61,7 @@ struct member {
 	enum member_type type;
 	size_t offset;
 	const char *const *names; /* of an enum's values */
+	const struct layout *layout; /* of a struct, which takes the end of the outer one's size */
 };
 
 struct layout {

@@ -100,6 +100,7 @@ command_fn run_preset_list, run_preset_show, run_preset_save, run_preset_apply, 
 command_fn run_calibration_show, run_calibration_save, run_calibration_revert;
 command_fn run_calibration_history;
 command_fn run_calibrate, run_calibration_pattern, run_calibration_rollback;
+command_fn run_watch, run_token_create, run_token_list, run_token_revoke, run_whoami;
 command_fn run_models, run_timing;
 command_fn run_trace, run_diagnostics, run_gamma, run_sim;
 

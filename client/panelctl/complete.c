@@ -62,6 +62,10 @@ static void print_arguments(struct cli *cli, const char *kind, const char *curre
 		print_fetched(cli, cli_path("/models"), "models");
 	if (strstr(kind, "STATE"))
 		puts("off\nstandby\nblank\non");
+	if (strstr(kind, "TOKEN"))
+		print_fetched(cli, cli_path("/tokens"), "tokens");
+	if (strstr(kind, "ROLE"))
+		puts("viewer\noperator\ntechnician");
 	if (strstr(kind, "FAULT"))
 		puts("esd\nbus_error\ndrop_write\nparity_error\nvideo_loss\nvideo_restore\n"
 		     "sensor_dark\nsensor_saturated\nsensor_misplaced\nclear");

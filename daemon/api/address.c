@@ -24,11 +24,13 @@ static bool parse_host(char *host, uint16_t port, struct address *address)
 int address_parse(const char *text, struct address *address, struct error *error)
 {
 	const char *path = text_after(text, "unix:");
-	_free_ char *host = xstrdup(text);
+	const char *secure = text_after(text, "tls:");
+	_free_ char *host = xstrdup(secure ? secure : text);
 	char *colon = strrchr(host, ':');
 	uint64_t port;
 
 	memset(address, 0, sizeof(*address));
+	address->wants_tls = secure != NULL;
 	if (path) {
 		if (!*path || strlen(path) >= sizeof(address->local.sun_path))
 			return error_set(error, EINVAL, "a socket's path must have 1 to %zu bytes",
@@ -50,7 +52,7 @@ int address_parse(const char *text, struct address *address, struct error *error
 
 int address_of_socket(int fd, struct address *address, struct error *error)
 {
-	socklen_t size = sizeof(*address) - 1;
+	socklen_t size = sizeof(address->local) - 1;
 
 	memset(address, 0, sizeof(*address));
 	if (getsockname(fd, &address->any, &size) < 0)

@@ -1,4 +1,4 @@
-/* The addresses that the daemon listens on: unix:PATH or HOST:PORT. */
+/* The addresses that the daemon listens on: unix:PATH, HOST:PORT or tls:HOST:PORT. */
 #pragma once
 
 #include "base/error.h"
@@ -13,6 +13,7 @@ struct address {
 		struct sockaddr_in ipv4;
 		struct sockaddr_in6 ipv6;
 	};
+	bool wants_tls; /* on loopback, where it is a choice */
 };
 
 /* HOST is an IP address or "localhost": a kiosk must start without a name server. */
@@ -29,4 +30,9 @@ int address_listen(const struct address *address, struct error *error);
 static inline bool address_is_unix(const struct address *address)
 {
 	return address->any.sa_family == AF_UNIX;
+}
+
+static inline bool address_uses_tls(const struct address *address)
+{
+	return address->wants_tls || (!address_is_unix(address) && !address_is_loopback(address));
 }

@@ -7,6 +7,12 @@ typedef int route_handler(struct request *request);
 
 /* health.c */
 route_handler api_get_health;
+/* events.c */
+route_handler api_get_events;
+/* metrics.c */
+route_handler api_get_metrics;
+/* tokens.c */
+route_handler api_get_identity, api_list_tokens, api_post_token, api_delete_token;
 /* suspend.c */
 route_handler api_put_suspend;
 /* models.c */
@@ -44,3 +50,5 @@ void api_reply_written_status(struct request *request);
 /* A new object: a register with its value in `regs`, decoded into fields. */
 json_t *api_register_to_json(const struct model *model, const struct regs *regs,
 			     unsigned int address);
+/* Fails if the object names a setting that is not for the client's role. */
+int api_check_settings_role(struct request *request, json_t *settings);

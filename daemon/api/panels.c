@@ -52,7 +52,10 @@ json_t *api_panel_status(const struct slot *slot)
 
 static void reply_status(struct request *request)
 {
-	request_reply(request, 200, api_panel_status(request->slot));
+	const struct status_text *status = api_status_text(request->api, request->slot);
+
+	request_reply_data(request, 200, "application/json", xmemdup(status->text, status->size),
+			   status->size);
 }
 
 void api_reply_written_status(struct request *request)

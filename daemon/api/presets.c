@@ -85,7 +85,8 @@ static int capture(struct request *request, json_t **body)
 		return error_set(&request->error, EINVAL,
 				 "panel %s is a %s, and the preset is for a %s", name,
 				 slot->model->name, request->model->name);
-	*body = preset_capture(slot);
+	*body = preset_capture(slot, request->identity.role == ROLE_TECHNICIAN ? FIELDS_SAVED
+									       : FIELD_EVERYDAY);
 	return 0;
 }
 
@@ -104,6 +105,9 @@ int api_put_preset(struct request *request)
 	if (r == 0)
 		r = json_check_keys(request->body, "settings, backlight, from_panel",
 				    &request->error);
+	/* Or an operator could reach the drive settings by way of a preset. */
+	if (r == 0)
+		r = api_check_settings_role(request, json_object_get(request->body, "settings"));
 	if (r == 0 && json_has(request->body, "from_panel"))
 		r = capture(request, &captured);
 	if (r == 0)

@@ -1,13 +1,14 @@
 #include "api/request.h"
 
+#include "api/audit.h"
 #include "base/text.h"
 
 #include <inttypes.h>
 #include <string.h>
 
-void request_init(struct request *request, struct manager *manager)
+void request_init(struct request *request, struct api *api, const struct peer *peer)
 {
-	*request = (struct request){ .manager = manager };
+	*request = (struct request){ .api = api, .manager = api->manager, .peer = peer };
 }
 
 void request_finish(struct request *request)
@@ -22,6 +23,19 @@ void request_finish(struct request *request)
 	free(request->name);
 	free(request->data);
 	free(request->reply);
+	request->wake = NULL;
+}
+
+int request_need_role(struct request *request, enum role role, const char *deed)
+{
+	if (request->identity.role >= role)
+		return 0;
+	if (request->identity.role == ROLE_ANYONE)
+		return error_set(
+			&request->error, ENOKEY,
+			"a valid token is needed, as \"Authorization: Bearer TOKEN\"; panelctl token create makes one");
+	return error_set(&request->error, EPERM, "%s needs the role %s, and yours is %s", deed,
+			 role_name(role), role_name(request->identity.role));
 }
 
 int request_reply_data(struct request *request, unsigned int status, const char *content_type,
@@ -31,6 +45,8 @@ int request_reply_data(struct request *request, unsigned int status, const char 
 	request->content_type = content_type;
 	request->reply = data;
 	request->reply_size = size;
+	request->api->replies[status / 100]++;
+	audit_check(request);
 	request_wake(request);
 	return 0;
 }
@@ -47,16 +63,14 @@ void request_wake(struct request *request)
 		request->wake(request);
 }
 
-/* The newline that takes the terminator's place keeps curl's output off the next prompt. */
 static int reply_json(struct request *request, unsigned int status, const char *content_type,
 		      json_t *body)
 {
-	char *text = json_to_text(body);
-	size_t size = strlen(text);
+	size_t size;
+	char *text = json_to_line(body, &size);
 
 	json_decref(body);
-	text[size] = '\n';
-	return request_reply_data(request, status, content_type, text, size + 1);
+	return request_reply_data(request, status, content_type, text, size);
 }
 
 int request_reply(struct request *request, unsigned int status, json_t *body)
@@ -78,9 +92,14 @@ void request_fail_with(struct request *request, const struct error *error, json_
 		unsigned int status;
 		const char *title;
 	} problems[] = {
-		{ EBADMSG, 400, "Bad Request" },	   { ENOENT, 404, "Not Found" },
-		{ EOPNOTSUPP, 405, "Method Not Allowed" }, { EBUSY, 409, "Conflict" },
-		{ EFBIG, 413, "Content Too Large" },	   { EINVAL, 422, "Unprocessable Content" },
+		{ EBADMSG, 400, "Bad Request" },
+		{ ENOKEY, 401, "Unauthorized" },
+		{ EPERM, 403, "Forbidden" },
+		{ ENOENT, 404, "Not Found" },
+		{ EOPNOTSUPP, 405, "Method Not Allowed" },
+		{ EBUSY, 409, "Conflict" },
+		{ EFBIG, 413, "Content Too Large" },
+		{ EINVAL, 422, "Unprocessable Content" },
 		{ 0, 503, "Service Unavailable" },
 	};
 	const struct problem *problem = problems;
@@ -88,6 +107,8 @@ void request_fail_with(struct request *request, const struct error *error, json_
 
 	while (problem->code && problem->code != error->code)
 		problem++;
+	if (error->code == ENOKEY)
+		request_set_header(request, "WWW-Authenticate", "Bearer realm=\"paneld\"");
 	/* Nothing was done, and another daemon may be on its way. */
 	if (error->code == ESHUTDOWN) {
 		request_set_header(request, "Retry-After", "1");

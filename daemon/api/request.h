@@ -1,8 +1,8 @@
 /* One HTTP request and its reply, apart from the server that carries them. */
 #pragma once
 
+#include "api/api.h"
 #include "base/json.h"
-#include "manager/manager.h"
 
 #define BODY_SIZE_MAX ((size_t)64 * 1024)
 
@@ -11,6 +11,7 @@ struct request;
 struct route {
 	const char *method;
 	const char *path; /* {panel} and {model} are looked up; any other {word} is the name */
+	enum role role; /* the least; a handler may ask for more, for some bodies */
 	/*
 	 * Returns a negative errno with request->error filled in, or 0. It then replies, now or
 	 * from a completion.
@@ -30,10 +31,15 @@ struct stream {
 #define STREAM_BROKEN (-2)
 	/* Never called while it waits, unless the daemon is stopping and the store is drained. */
 	void (*free)(struct stream *stream);
+	bool is_endless; /* it is freed while it waits too, if the client leaves */
 };
 
 struct request {
+	struct api *api;
 	struct manager *manager;
+	const struct peer *peer;
+	struct identity identity;
+	const char *path; /* as it came */
 	const struct route *route;
 	struct slot *slot;
 	const struct model *model;
@@ -43,6 +49,10 @@ struct request {
 	size_t size;
 	json_t *body; /* and as an object */
 	bool force;
+	struct {
+		bool open;
+		uint64_t fingerprint;
+	} audit;
 
 	struct error error;
 	struct slot_op op;
@@ -59,8 +69,11 @@ struct request {
 	void (*wake)(struct request *request);
 };
 
-void request_init(struct request *request, struct manager *manager);
+void request_init(struct request *request, struct api *api, const struct peer *peer);
 void request_finish(struct request *request);
+
+/* Fails unless the client has that role. `deed` completes "... needs the role". */
+int request_need_role(struct request *request, enum role role, const char *deed);
 
 /* These take over the reply's body. They return 0, for a handler to pass on. */
 int request_reply(struct request *request, unsigned int status, json_t *body);

@@ -1,9 +1,12 @@
 #include "api/routes.h"
 
+#include "api/audit.h"
 #include "base/text.h"
 
 #include <microhttpd.h>
 #include <string.h>
+
+#define NESTING_MAX 8
 
 static bool path_matches(const char *pattern, const char *path)
 {
@@ -88,14 +91,49 @@ static int explain_miss(struct request *request, const char *method, const char 
 			 method, allowed.text);
 }
 
-void route_resolve(struct request *request, const char *method, const char *path)
+/* A browser asks this before a page's request, and never with the token. */
+static int answer_preflight(struct request *request)
 {
-	const char *wanted = strcmp(method, "HEAD") == 0 ? "GET" : method;
+	request_set_header(request, "Access-Control-Allow-Methods",
+			   "GET, PUT, PATCH, POST, DELETE");
+	request_set_header(request, "Access-Control-Allow-Headers", "Authorization, Content-Type");
+	request_set_header(request, "Access-Control-Allow-Private-Network", "true");
+	request_set_header(request, "Access-Control-Max-Age", "600");
+	return request_reply(request, 204, NULL);
+}
+
+static int resolve(struct request *request, const struct request_head *head)
+{
+	const char *method = strcmp(head->method, "HEAD") == 0 ? "GET" : head->method;
+	const struct access *access = &request->api->access;
+	int r = access_check_site(access, request->peer, head->host, head->origin, &request->error);
+
+	if (r < 0)
+		return r;
+	if (head->origin) {
+		request_set_header(request, "Access-Control-Allow-Origin", head->origin);
+		request_set_header(request, "Vary", "Origin");
+	}
+	if (head->origin && strcmp(method, "OPTIONS") == 0)
+		return answer_preflight(request);
 
 	for (const struct route *route = routes; route->method && !request->route; route++)
-		if (strcmp(route->method, wanted) == 0 && path_matches(route->path, path))
+		if (strcmp(route->method, method) == 0 && path_matches(route->path, head->path))
 			request->route = route;
-	if ((request->route ? bind_path(request, path) : explain_miss(request, method, path)) < 0)
+	/* Without a role, not even the names of panels and routes can be learnt. */
+	access_identify(access, request->peer, head->authorization, &request->identity);
+	r = request_need_role(request, request->route ? request->route->role : ROLE_VIEWER,
+			      "this route");
+	if (r < 0)
+		return r;
+	return request->route ? bind_path(request, head->path)
+			      : explain_miss(request, head->method, head->path);
+}
+
+void route_resolve(struct request *request, const struct request_head *head)
+{
+	request->path = head->path;
+	if (resolve(request, head) < 0)
 		request_fail(request, &request->error);
 }
 
@@ -145,22 +183,39 @@ static int parse_body(struct request *request)
 				 failure.column, failure.text);
 	if (!json_is_object(request->body))
 		return error_set(&request->error, EBADMSG, "the body must be a JSON object");
+	if (json_depth(request->body) > NESTING_MAX)
+		return error_set(&request->error, EBADMSG,
+				 "the body is nested too deeply; allowed: %d levels", NESTING_MAX);
 	return 0;
+}
+
+static int check_request(struct request *request, bool reads)
+{
+	const struct route *route = request->route;
+	int r = request_get_flag(request, "force", &request->force);
+
+	if (r == 0 && request->force)
+		r = request_need_role(request, ROLE_TECHNICIAN, "force");
+	if (r < 0)
+		return r;
+	/* While the panels go down they can be watched; after that nothing may start to wait. */
+	if (request->manager->stopping && (!reads || manager_has_stopped(request->manager)))
+		return error_set(&request->error, ESHUTDOWN, "paneld is stopping");
+	if (reads || route->upload_max || strcmp(route->method, "DELETE") == 0)
+		return 0;
+	return parse_body(request);
 }
 
 void route_dispatch(struct request *request)
 {
-	const char *method = request->route->method;
-	int r = request_get_flag(request, "force", &request->force);
+	bool reads = strcmp(request->route->method, "GET") == 0;
+	int r = check_request(request, reads);
 
-	/* While the panels go down they can be watched; after that nothing may start to wait. */
-	if (r == 0 && request->manager->stopping &&
-	    (strcmp(method, "GET") != 0 || manager_has_stopped(request->manager)))
-		r = error_set(&request->error, ESHUTDOWN, "paneld is stopping");
-	if (r == 0 && !request->route->upload_max && text_in_list("PUT, PATCH, POST", method))
-		r = parse_body(request);
+	if (r == 0 && !reads)
+		audit_begin(request);
 	if (r == 0)
 		r = request->route->handle(request);
 	if (r < 0)
 		request_fail(request, &request->error);
+	audit_check(request);
 }

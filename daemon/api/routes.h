@@ -6,9 +6,15 @@
 /* Ends with a zeroed row. */
 extern const struct route routes[];
 
-/* Finds the route, once the headers are in. The path is still percent-encoded. Replies if it fails.
- */
-void route_resolve(struct request *request, const char *method, const char *path);
+/* The strings must last as long as the request. The headers may be NULL. */
+struct request_head {
+	const char *method;
+	const char *path; /* still percent-encoded */
+	const char *host, *origin, *authorization;
+};
+
+/* Finds the route, once the headers are in, and whether the client may take it. Replies if not. */
+void route_resolve(struct request *request, const struct request_head *head);
 /* Adds a parameter of the query, as it was encoded. `value` may be NULL. Replies if it fails. */
 void route_add_parameter(struct request *request, const char *name, const char *value);
 /* Runs the handler, once the body is in. */

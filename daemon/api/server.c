@@ -1,48 +1,26 @@
-#include "api/server.h"
+#include "api/connection.h"
+#include "api/tls.h"
 
-#include "api/routes.h"
-#include "base/text.h"
-
-#include <microhttpd.h>
 #include <string.h>
 
-#define CONNECTIONS_MAX 64
-#define IDLE_TIMEOUT_S 60
-#define STREAM_BLOCK_SIZE 4096
-/* A client that is still sending would not see the refusal, so this much is read and dropped. */
-#define DRAIN_SIZE_MAX (4 * MIB)
+#define CONNECTIONS_MAX 128
+#define CONNECTIONS_PER_ADDRESS_MAX 48
+/* For a request's headers and the buffers of its connection. */
+#define CONNECTION_MEMORY ((size_t)16 * 1024)
 
-struct server {
-	struct MHD_Daemon *daemon;
-	struct loop *loop;
-	struct manager *manager;
-	sd_event_source *io, *timer;
-	struct exchange *suspended;
-	struct exchange *uploading;
-};
+void server_run_soon(struct server *server)
+{
+	sd_event_source_set_enabled(server->again, SD_EVENT_ONESHOT);
+}
 
-struct exchange {
-	struct request request;
-	struct server *server;
-	struct MHD_Connection *connection;
-	size_t received;
-	struct exchange *next_suspended;
-};
-
+/* With no time-outs of its own, libmicrohttpd asks for one only when it has work left. */
 static void run(struct server *server)
 {
 	MHD_UNSIGNED_LONG_LONG timeout_ms;
 
-	sd_event_source_set_time(server->timer, TIME_NEVER);
 	MHD_run(server->daemon);
-	if (MHD_get_timeout(server->daemon, &timeout_ms) == MHD_YES) {
-		uint64_t due_us = clock_now_us(&server->loop->clock) + MS(timeout_ms), set_us = 0;
-
-		/* Whole seconds, or every request would reprogram the kernel's timer. */
-		due_us = timeout_ms ? (due_us / SECONDS(1) + 1) * SECONDS(1) : 0;
-		sd_event_source_get_time(server->timer, &set_us);
-		sd_event_source_set_time(server->timer, MIN(due_us, set_us));
-	}
+	if (MHD_get_timeout(server->daemon, &timeout_ms) == MHD_YES)
+		server_run_soon(server);
 }
 
 static int on_io(sd_event_source *source, int fd, uint32_t events, void *data)
@@ -51,246 +29,136 @@ static int on_io(sd_event_source *source, int fd, uint32_t events, void *data)
 	return 0;
 }
 
-static int on_timer(sd_event_source *source, uint64_t due_us, void *data)
+static int on_again(sd_event_source *source, void *data)
 {
 	run(data);
 	return 0;
 }
 
-/* Resuming a connection wakes nothing in libmicrohttpd 0.9.75. */
-static void resume(struct request *request)
+void connection_allow(struct connection *connection, uint64_t time_us)
 {
-	struct exchange *exchange = container_of(request, struct exchange, request);
-	struct exchange **link = &exchange->server->suspended;
+	struct timer *timer = &connection->server->deadline_timer;
 
-	while (*link != exchange)
-		link = &(*link)->next_suspended;
-	*link = exchange->next_suspended;
-	request->wake = NULL;
-	MHD_resume_connection(exchange->connection);
-	sd_event_source_set_time(exchange->server->timer, 0);
+	connection->deadline_us =
+		time_us == TIME_NEVER ? time_us : clock_now_us(timer->clock) + time_us;
+	/* A timer that is early only looks again, so requests need not move it. */
+	if (connection->deadline_us < timer->due_us)
+		timer_set(timer, connection->deadline_us);
 }
 
-static void suspend(struct exchange *exchange)
-{
-	exchange->next_suspended = exchange->server->suspended;
-	exchange->server->suspended = exchange;
-	exchange->request.wake = resume;
-	MHD_suspend_connection(exchange->connection);
-}
-
-static ssize_t read_stream(void *data, uint64_t position, char *buffer, size_t size)
-{
-	struct exchange *exchange = data;
-	struct stream *stream = exchange->request.stream;
-	ssize_t length = manager_has_stopped(exchange->server->manager)
-				 ? STREAM_BROKEN
-				 : stream->read(stream, buffer, size);
-
-	if (length == 0)
-		suspend(exchange);
-	if (length >= 0)
-		return length;
-	return length == STREAM_END ? MHD_CONTENT_READER_END_OF_STREAM
-				    : MHD_CONTENT_READER_END_WITH_ERROR;
-}
-
-static enum MHD_Result send_reply(struct exchange *exchange)
-{
-	struct request *request = &exchange->request;
-	struct MHD_Response *response =
-		request->stream
-			? MHD_create_response_from_callback(MHD_SIZE_UNKNOWN, STREAM_BLOCK_SIZE,
-							    read_stream, exchange, NULL)
-			: MHD_create_response_from_buffer(request->reply_size, request->reply,
-							  MHD_RESPMEM_MUST_FREE);
-	enum MHD_Result result;
-	const char *name;
-	json_t *value;
-
-	if (!response)
-		return MHD_NO;
-	request->reply = NULL;
-	if (request->content_type)
-		MHD_add_response_header(response, "Content-Type", request->content_type);
-	json_object_foreach(request->headers, name, value)
-		MHD_add_response_header(response, name, json_string_value(value));
-	result = MHD_queue_response(exchange->connection, request->status, response);
-	MHD_destroy_response(response);
-	return result;
-}
-
-static enum MHD_Result add_parameter(void *data, enum MHD_ValueKind kind, const char *name,
-				     const char *value)
-{
-	route_add_parameter(data, name, value);
-	return MHD_YES;
-}
-
-static enum MHD_Result count_framing(void *data, enum MHD_ValueKind kind, const char *name,
-				     const char *value)
-{
-	*(int *)data +=
-		!strcasecmp(name, "Content-Length") || !strcasecmp(name, "Transfer-Encoding");
-	return MHD_YES;
-}
-
-static const char *header(const struct exchange *exchange, const char *name)
-{
-	return MHD_lookup_connection_value(exchange->connection, MHD_HEADER_KIND, name);
-}
-
-static void check_size(struct request *request, uint64_t size)
-{
-	size_t max = request->route && request->route->upload_max ? request->route->upload_max
-								  : BODY_SIZE_MAX;
-	bool in_mib = max % MIB == 0;
-
-	if (request->status || size <= max)
-		return;
-	(void)error_set(&request->error, EFBIG, "the body is too large; allowed: %zu %s",
-			in_mib ? max / MIB : max / 1024, in_mib ? "MiB" : "KiB");
-	request_fail(request, &request->error);
-}
-
-static void claim_upload(struct exchange *exchange)
-{
-	struct request *request = &exchange->request;
-
-	if (request->status || !request->route->upload_max)
-		return;
-	if (!exchange->server->uploading) {
-		exchange->server->uploading = exchange;
-		return;
-	}
-	(void)error_set(&request->error, EBUSY,
-			"another file is being taken in; send this one after it");
-	request_fail(request, &request->error);
-}
-
-/* A reply that is queued from here closes the connection, with the body unread. */
-static enum MHD_Result begin(struct exchange *exchange, const char *method, const char *path)
-{
-	struct request *request = &exchange->request;
-	const char *length = header(exchange, "Content-Length");
-	uint64_t size = 0;
-	int framings = 0;
-
-	MHD_get_connection_values(exchange->connection, MHD_HEADER_KIND, count_framing, &framings);
-	if (framings > 1) {
-		(void)error_set(
-			&request->error, EBADMSG,
-			"the body's length is given twice; allowed: one Content-Length or Transfer-Encoding");
-		request_fail(request, &request->error);
-		return send_reply(exchange);
-	}
-	if (length && !text_to_unsigned(length, UINT64_MAX, &size))
-		size = UINT64_MAX;
-
-	route_resolve(request, method, path);
-	MHD_get_connection_values(exchange->connection, MHD_GET_ARGUMENT_KIND, add_parameter,
-				  request);
-	check_size(request, size);
-	claim_upload(exchange);
-	if (request->status && (size > DRAIN_SIZE_MAX || header(exchange, "Expect")))
-		return send_reply(exchange);
-	return MHD_YES;
-}
-
-static enum MHD_Result receive(struct exchange *exchange, const char *data, size_t size)
-{
-	struct request *request = &exchange->request;
-	char *grown;
-
-	exchange->received += size;
-	check_size(request, exchange->received);
-	if (request->status)
-		return exchange->received - request->size <= DRAIN_SIZE_MAX ? MHD_YES : MHD_NO;
-	grown = realloc(request->data, exchange->received);
-	if (!grown)
-		return MHD_NO;
-	memcpy(grown + request->size, data, size);
-	request->data = grown;
-	request->size = exchange->received;
-	return MHD_YES;
-}
-
-static enum MHD_Result on_request(void *data, struct MHD_Connection *connection, const char *path,
-				  const char *method, const char *version, const char *upload,
-				  size_t *upload_size, void **state)
+static void on_deadline(void *data)
 {
 	struct server *server = data;
-	struct exchange *exchange = *state;
-	size_t size = *upload_size;
+	uint64_t now_us = clock_now_us(&server->loop->clock), next_us = TIME_NEVER;
 
-	if (!exchange) {
-		*state = exchange = xcalloc(1, sizeof(*exchange));
-		request_init(&exchange->request, server->manager);
-		exchange->server = server;
-		exchange->connection = connection;
-		return begin(exchange, method, path);
+	for (struct connection *each = server->connections; each; each = each->next) {
+		if (each->deadline_us <= now_us) {
+			shutdown(each->fd, SHUT_RDWR);
+			each->deadline_us = TIME_NEVER;
+		}
+		next_us = MIN(next_us, each->deadline_us);
 	}
-	*upload_size = 0;
-	if (size)
-		return receive(exchange, upload, size);
-
-	if (!exchange->request.status)
-		route_dispatch(&exchange->request);
-	if (exchange->request.status)
-		return send_reply(exchange);
-	suspend(exchange);
-	return MHD_YES;
+	timer_set(&server->deadline_timer, next_us);
 }
 
-static void on_completed(void *data, struct MHD_Connection *connection, void **state,
-			 enum MHD_RequestTerminationCode code)
+static void identify_peer(struct connection *connection)
 {
-	struct exchange *exchange = *state;
+	const struct address *own = &connection->server->address;
+	struct peer *peer = &connection->peer;
+	struct ucred credentials = { .uid = (uid_t)-1 };
+	struct address other = { 0 };
+	socklen_t size = sizeof(credentials);
 
-	if (!exchange)
+	peer->is_unix = address_is_unix(own);
+	peer->is_loopback = address_is_loopback(own);
+	peer->is_tls = address_uses_tls(own);
+	if (peer->is_unix) {
+		getsockopt(connection->fd, SOL_SOCKET, SO_PEERCRED, &credentials, &size);
+	} else {
+		_free_ char *text = NULL;
+
+		size = sizeof(other.ipv6);
+		getpeername(connection->fd, &other.any, &size);
+		text = address_to_text(&other);
+		snprintf(peer->address, sizeof(peer->address), "%.*s",
+			 (int)(strrchr(text, ':') - text), text);
+	}
+	peer->uid = credentials.uid;
+}
+
+static void on_connection(void *data, struct MHD_Connection *handle, void **context,
+			  enum MHD_ConnectionNotificationCode code)
+{
+	struct server *server = data;
+	struct connection *connection = *context, **link = &server->connections;
+
+	if (code == MHD_CONNECTION_NOTIFY_STARTED) {
+		*context = connection = xcalloc(1, sizeof(*connection));
+		connection->server = server;
+		connection->handle = handle;
+		connection->fd = MHD_get_connection_info(handle, MHD_CONNECTION_INFO_CONNECTION_FD)
+					 ->connect_fd;
+		connection->next = server->connections;
+		server->connections = connection;
+		identify_peer(connection);
+		connection_allow(connection, REQUEST_TIME_US);
 		return;
-	if (exchange->server->uploading == exchange)
-		exchange->server->uploading = NULL;
-	request_finish(&exchange->request);
-	free(exchange);
-	*state = NULL;
+	}
+	while (*link != connection)
+		link = &(*link)->next;
+	*link = connection->next;
+	free(connection);
+	if (!server->connections)
+		timer_stop(&server->deadline_timer);
+	/* At the limit it has stopped accepting, and only its next run takes that up again. */
+	server_run_soon(server);
 }
 
 /* Decoded whole, %00 would cut the URL short and %2F would split it. The router does it by parts.
  */
-static size_t keep_encoded(void *data, struct MHD_Connection *connection, char *text)
+static size_t keep_encoded(void *data, struct MHD_Connection *handle, char *text)
 {
 	return strlen(text);
 }
 
-int server_new(int fd, struct loop *loop, struct manager *manager, struct server **out,
-	       struct error *error)
+static struct MHD_Daemon *start_daemon(struct server *server, int fd)
+{
+	bool tls = address_uses_tls(&server->address);
+	bool remote = !address_is_unix(&server->address) && !address_is_loopback(&server->address);
+
+	/* clang-format off */
+	return MHD_start_daemon(
+		MHD_USE_EPOLL | MHD_ALLOW_SUSPEND_RESUME | MHD_USE_TURBO | (tls ? MHD_USE_TLS : 0),
+		0, NULL, NULL, exchange_continue, server,
+		MHD_OPTION_LISTEN_SOCKET, fd,
+		MHD_OPTION_NOTIFY_CONNECTION, on_connection, server,
+		MHD_OPTION_NOTIFY_COMPLETED, exchange_end, NULL,
+		MHD_OPTION_UNESCAPE_CALLBACK, keep_encoded, NULL,
+		MHD_OPTION_CONNECTION_LIMIT, CONNECTIONS_MAX,
+		MHD_OPTION_PER_IP_CONNECTION_LIMIT, remote ? CONNECTIONS_PER_ADDRESS_MAX : 0,
+		MHD_OPTION_CONNECTION_MEMORY_LIMIT, CONNECTION_MEMORY,
+		tls ? MHD_OPTION_HTTPS_CERT_CALLBACK2 : MHD_OPTION_END, tls_retrieve,
+		MHD_OPTION_HTTPS_PRIORITIES, TLS_PRIORITIES,
+		MHD_OPTION_END);
+	/* clang-format on */
+}
+
+int server_new(int fd, const struct address *address, struct loop *loop, struct api *api,
+	       struct server **out, struct error *error)
 {
 	struct server *server = xcalloc(1, sizeof(*server));
 	int r = -EIO;
 
-	server->loop = loop;
-	server->manager = manager;
-	/* clang-format off */
-	server->daemon = MHD_start_daemon(
-		MHD_USE_EPOLL | MHD_ALLOW_SUSPEND_RESUME, 0, NULL, NULL, on_request, server,
-		MHD_OPTION_LISTEN_SOCKET, fd,
-		MHD_OPTION_NOTIFY_COMPLETED, on_completed, NULL,
-		MHD_OPTION_UNESCAPE_CALLBACK, keep_encoded, NULL,
-		MHD_OPTION_CONNECTION_LIMIT, CONNECTIONS_MAX,
-		MHD_OPTION_CONNECTION_TIMEOUT, IDLE_TIMEOUT_S,
-		MHD_OPTION_END);
-	/* clang-format on */
+	*server = (struct server){ .loop = loop, .api = api, .address = *address };
+	timer_init(&server->deadline_timer, &loop->clock, on_deadline, server);
+	server->daemon = start_daemon(server, fd);
 	if (server->daemon)
 		r = sd_event_add_io(
 			loop->event, &server->io,
 			MHD_get_daemon_info(server->daemon, MHD_DAEMON_INFO_EPOLL_FD)->epoll_fd,
 			EPOLLIN, on_io, server);
 	if (r >= 0)
-		r = sd_event_add_time(loop->event, &server->timer, CLOCK_MONOTONIC, TIME_NEVER, 1,
-				      on_timer, server);
-	if (r >= 0)
-		r = sd_event_source_set_enabled(server->timer, SD_EVENT_ON);
+		r = sd_event_add_defer(loop->event, &server->again, on_again, server);
 	if (r < 0) {
 		server_free(server);
 		return error_set(error, -r, "cannot start the HTTP server: %s", strerror(-r));
@@ -302,8 +170,8 @@ int server_new(int fd, struct loop *loop, struct manager *manager, struct server
 void server_free(struct server *server)
 {
 	/* Stopping with a suspended connection aborts. By now only streams can be waiting. */
-	while (server->suspended)
-		resume(&server->suspended->request);
+	for (struct connection *each = server->connections; each; each = each->next)
+		request_wake(&each->request);
 	if (server->daemon) {
 		/* One run takes back the connections that were resumed, the next sends their
 		 * replies. */
@@ -314,7 +182,8 @@ void server_free(struct server *server)
 		close(MHD_quiesce_daemon(server->daemon));
 		MHD_stop_daemon(server->daemon);
 	}
+	timer_stop(&server->deadline_timer);
 	sd_event_source_unref(server->io);
-	sd_event_source_unref(server->timer);
+	sd_event_source_unref(server->again);
 	free(server);
 }

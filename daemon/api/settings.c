@@ -18,13 +18,29 @@ static void reply_written(struct request *request)
 	request_reply_written(request, settings_reply(request->slot));
 }
 
+int api_check_settings_role(struct request *request, json_t *settings)
+{
+	const char *name;
+	json_t *value;
+
+	json_object_foreach(settings, name, value) {
+		const struct field *field = model_field(request->model, name);
+
+		if (field && (field->group & (FIELD_DRIVE | FIELD_VCOM)) &&
+		    request_need_role(request, ROLE_TECHNICIAN, field->name) < 0)
+			return -EPERM;
+	}
+	return 0;
+}
+
 int api_patch_settings(struct request *request)
 {
 	struct regs regs = request->slot->panel->regs;
 	const char *name;
 	json_t *value;
-	int r = 0;
+	int r;
 
+	r = api_check_settings_role(request, request->body);
 	json_object_foreach(request->body, name, value) {
 		const struct field *field = model_field(request->model, name);
 

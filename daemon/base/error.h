@@ -4,7 +4,8 @@
  *
  *   EBADMSG  malformed input          ENOENT  no such thing
  *   EINVAL   a value that is refused  EBUSY   the wrong state, or superseded
- *   EFBIG    too large                others  a hardware or store fault
+ *   EFBIG    too large                ENOKEY  no valid token
+ *   EPERM    not for this client      others  a hardware or store fault
  */
 #pragma once
 

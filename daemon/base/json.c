@@ -24,6 +24,31 @@ char *json_to_text(const json_t *json)
 	return text ? text : xstrdup("null");
 }
 
+char *json_to_line(const json_t *json, size_t *size)
+{
+	char *text = json_to_text(json);
+
+	*size = strlen(text) + 1;
+	text[*size - 1] = '\n';
+	return text;
+}
+
+unsigned int json_depth(json_t *json)
+{
+	unsigned int deepest = 0, depth;
+	const char *key;
+	json_t *value;
+	size_t i;
+
+	json_array_foreach(json, i, value)
+		if ((depth = json_depth(value)) > deepest)
+			deepest = depth;
+	json_object_foreach(json, key, value)
+		if ((depth = json_depth(value)) > deepest)
+			deepest = depth;
+	return deepest + (json_is_array(json) || json_is_object(json));
+}
+
 int json_check_keys(json_t *object, const char *allowed, struct error *error)
 {
 	const char *key;

@@ -1,5 +1,6 @@
 #include "config/config.h"
 
+#include "api/tls.h"
 #include "base/text.h"
 
 #include <ctype.h>
@@ -19,18 +20,72 @@ static int parse_listen(void *config, const char *value, struct error *error)
 	return config_add_listener(config, value, error);
 }
 
-static int parse_state_dir(void *target, const char *value, struct error *error)
+static int replace_text(char **text, const char *value)
 {
-	struct config *config = target;
-
-	free(config->state_dir);
-	config->state_dir = xstrdup(value);
+	free(*text);
+	*text = xstrdup(value);
 	return 0;
+}
+
+static int parse_state_dir(void *config, const char *value, struct error *error)
+{
+	return replace_text(&((struct config *)config)->state_dir, value);
+}
+
+static int parse_certificate(void *config, const char *value, struct error *error)
+{
+	return replace_text(&((struct config *)config)->tls_certificate, value);
+}
+
+static int parse_key(void *config, const char *value, struct error *error)
+{
+	return replace_text(&((struct config *)config)->tls_key, value);
+}
+
+static bool is_site(const char *text)
+{
+	return *text &&
+	       !text[strspn(
+		       text,
+		       "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789.-_:[]")];
+}
+
+static int add_to_list(json_t **list, const char *value)
+{
+	if (!*list)
+		*list = json_array();
+	return json_array_append_new(*list, json_string(value));
+}
+
+/* Any page can give itself the origin "null", so that is not to be had, and neither is "*". */
+static int parse_origin(void *config, const char *value, struct error *error)
+{
+	const char *site = text_after(value, "https://");
+
+	site = site ? site : text_after(value, "http://");
+	if (!site || !is_site(site))
+		return error_set(
+			error, EINVAL,
+			"\"%.80s\" is no origin; allowed: http://HOST[:PORT] or https://HOST[:PORT], with no path",
+			value);
+	return add_to_list(&((struct config *)config)->access.origins, value);
+}
+
+static int parse_host(void *config, const char *value, struct error *error)
+{
+	if (!is_site(value) || strchr(value, ':'))
+		return error_set(error, EINVAL,
+				 "\"%.80s\" is refused; allowed: a host name, with no port", value);
+	return add_to_list(&((struct config *)config)->access.hosts, value);
 }
 
 static const struct key daemon_keys[] = {
 	{ "listen", parse_listen, .repeats = true },
 	{ "state_dir", parse_state_dir },
+	{ "tls_certificate", parse_certificate },
+	{ "tls_key", parse_key },
+	{ "allow_origin", parse_origin, .repeats = true },
+	{ "allow_host", parse_host, .repeats = true },
 	{ 0 },
 };
 
@@ -66,6 +121,13 @@ static int read_section(struct config *config, struct section *section, struct e
 		     : slot_config_read(config, section, error);
 }
 
+static void note_simulated(struct config *config)
+{
+	config->access.all_simulated = config->slot_count > 0;
+	for (size_t i = 0; i < config->slot_count; i++)
+		config->access.all_simulated &= config->slots[i].simulated;
+}
+
 int config_parse(struct config *config, const char *path, const char *text, struct error *error)
 {
 	struct section *sections;
@@ -74,6 +136,7 @@ int config_parse(struct config *config, const char *path, const char *text, stru
 	for (struct section *section = sections; section && r == 0; section = section->next)
 		r = read_section(config, section, error);
 	sections_free(sections);
+	note_simulated(config);
 	return r;
 }
 
@@ -120,6 +183,7 @@ int config_simulate(struct config *config, const char *list, struct error *error
 	}
 	for (size_t i = 0; i < config->slot_count; i++)
 		config->slots[i].simulated = true;
+	note_simulated(config);
 	return r;
 }
 
@@ -127,20 +191,30 @@ int config_check_listener(const struct config *config, const struct address *add
 			  struct error *error)
 {
 	_free_ char *text = address_to_text(address);
-	bool simulated = true;
 
-	for (size_t i = 0; i < config->slot_count; i++)
-		simulated &= config->slots[i].simulated;
-	if (address_is_unix(address) || (simulated && address_is_loopback(address)))
+	if (!address_uses_tls(address) || (config->tls_certificate && config->tls_key))
 		return 0;
 	return error_set(
 		error, EINVAL,
-		"will not listen on %s, since TCP has no access control; allowed: unix:PATH, or a loopback address when every panel is simulated",
+		"will not listen on %s without TLS; add tls_certificate and tls_key to [daemon], and give each client a token from panelctl token create",
 		text);
+}
+
+int config_load_tls(const struct config *config, struct error *error)
+{
+	if (!config->tls_certificate != !config->tls_key)
+		return error_set(error, EINVAL,
+				 "tls_certificate and tls_key go together; one is missing");
+	return config->tls_key ? tls_load(config->tls_certificate, config->tls_key, error) : 0;
 }
 
 void config_finish(struct config *config)
 {
 	drop_slots(config);
 	free(config->state_dir);
+	free(config->tls_certificate);
+	free(config->tls_key);
+	json_decref(config->access.origins);
+	json_decref(config->access.hosts);
+	tls_unload();
 }

@@ -25,8 +25,10 @@ void manager_init(struct manager *manager, const struct slot_config *configs, si
 		  struct clock *clock, struct store *store)
 {
 	*manager = (struct manager){ .clock = clock, .store = store, .count = count };
-	for (size_t i = 0; i < count; i++)
+	for (size_t i = 0; i < count; i++) {
 		manager->slots[i] = slot_new(&configs[i], clock, store, on_slot_changed, manager);
+		manager->slots[i]->index = i;
+	}
 }
 
 void manager_finish(struct manager *manager)

@@ -91,9 +91,9 @@ int preset_make(const struct model *model, const char *name, json_t *body, bool 
 	return 0;
 }
 
-json_t *preset_capture(const struct slot *slot)
+json_t *preset_capture(const struct slot *slot, unsigned int groups)
 {
 	return json_pack("{s:o, s:f}", "settings",
-			 settings_to_json(slot->model, &slot->panel->regs, FIELDS_SAVED),
-			 "backlight", slot->saved_percent);
+			 settings_to_json(slot->model, &slot->panel->regs, groups), "backlight",
+			 slot->saved_percent);
 }

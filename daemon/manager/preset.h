@@ -13,5 +13,5 @@ int preset_check_name(const struct model *model, const char *name, struct error 
 /* Checks the "settings" and "backlight" of `body`, and makes a preset with canonical names. */
 int preset_make(const struct model *model, const char *name, json_t *body, bool force,
 		json_t **preset, struct error *error);
-/* A new body for preset_make() with what the panel shows. */
-json_t *preset_capture(const struct slot *slot);
+/* A new body for preset_make() with the panel's settings of those groups. */
+json_t *preset_capture(const struct slot *slot, unsigned int groups);

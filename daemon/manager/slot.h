@@ -22,6 +22,7 @@ struct slot_config {
 
 struct slot {
 	const struct slot_config *config;
+	size_t index; /* among the manager's */
 	const char *name;
 	const struct model *model;
 	struct store *store;

@@ -192,8 +192,10 @@ void panel_write(struct panel *panel, const struct regs *regs, const struct addr
 		else if (regs->value[reg->address] != panel->regs.value[reg->address])
 			address_list_add(&list, reg->address);
 	}
-	if (regs != &panel->regs)
+	if (memcmp(regs, &panel->regs, sizeof(*regs)) != 0) {
 		panel->regs = *regs;
+		panel->shadow_changes++;
+	}
 
 	for (size_t i = 0; live && i < list.count; i++)
 		address_list_add(&panel->sync.queue, list.address[i]);

@@ -55,6 +55,7 @@ struct panel {
 	struct panel_options options;
 	const struct model *model;
 	struct regs regs; /* the shadow */
+	unsigned int shadow_changes; /* by panel_write() */
 	enum power_state target;
 	struct error error; /* the last fault, until the target is reached again */
 	unsigned int faults;

@@ -32,7 +32,8 @@ void power_fail(struct panel *panel, const struct error *error)
 		return;
 	/* A panel that stays broken says so once. */
 	if (panel->error.code != EIO)
-		log_message(LOG_ERR, panel->options.name, "%s", error->text);
+		log_with_field(LOG_ERR, panel->options.name, "POWER_STATE=fault", "%s",
+			       error->text);
 	report.code = EIO;
 	panel->error = report;
 	panel->failed = true;

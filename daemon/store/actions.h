@@ -31,3 +31,10 @@ store_action store_find_revision;
 store_action store_current_record;
 /* {model, serial, after, limit}, of which the first two may be absent -> [{seq, ...record}, ...] */
 store_action store_list_records;
+
+/* All three -> [{name, role, created_at, hash}, ...], as they are afterwards */
+store_action store_list_tokens;
+/* {name, role, hash} */
+store_action store_add_token;
+/* {name} */
+store_action store_delete_token;

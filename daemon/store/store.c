@@ -31,6 +31,7 @@ struct store {
 
 	/* The caller's thread's. */
 	size_t outstanding;
+	uint64_t writes;
 	struct error problem;
 };
 
@@ -160,6 +161,7 @@ void store_dispatch(struct store *store)
 
 		next = job->next;
 		store->outstanding--;
+		store->writes += job->wrote;
 		note_health(store, job);
 		if (job->done)
 			job->done(job->data, job->result, job->error.code ? &job->error : NULL);
@@ -175,6 +177,11 @@ void store_drain(struct store *store)
 		poll(&(struct pollfd){ .fd = store->event_fd, .events = POLLIN }, 1, -1);
 		store_dispatch(store);
 	}
+}
+
+uint64_t store_write_count(const struct store *store)
+{
+	return store->writes;
 }
 
 const char *store_problem(const struct store *store)

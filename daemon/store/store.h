@@ -28,5 +28,7 @@ int store_fd(const struct store *store);
 void store_dispatch(struct store *store);
 /* Blocks until nothing is left to run or dispatch. For start and stop. */
 void store_drain(struct store *store);
+/* How many actions have changed something. */
+uint64_t store_write_count(const struct store *store);
 /* Why the store does not work, or NULL. */
 const char *store_problem(const struct store *store);

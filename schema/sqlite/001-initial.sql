@@ -36,6 +36,13 @@ CREATE TABLE preset (
 	PRIMARY KEY (model, name)
 ) STRICT;
 
+CREATE TABLE token (
+	name TEXT PRIMARY KEY,
+	role TEXT NOT NULL CHECK (role IN ('viewer', 'operator', 'technician')),
+	hash TEXT NOT NULL, -- SHA-256 of the secret, in hex
+	created_at TEXT NOT NULL
+) STRICT;
+
 -- A module's current record is the one with the highest revision, and among those the highest id.
 CREATE TABLE calibration (
 	seq INTEGER PRIMARY KEY, -- the order of arrival in this store

@@ -12,6 +12,7 @@ CASES = [
     ("PATCH", PANEL + "/settings", b'{"contrast": 2, "contrast": 3}', 400, "duplicate"),
     ("PATCH", PANEL + "/settings", b'{"\xff": 1}', 400, "malformed"),
     ("PATCH", PANEL + "/settings", b"[" * 30000, 400, "malformed"),
+    ("PATCH", PANEL + "/settings", b'{"a":' * 9 + b"1" + b"}" * 9, 400, "8 levels"),
     ("PATCH", PANEL + "/settings", b" " * 65537, 413, "64 KiB"),
     ("PATCH", PANEL + "/settings", b" " * 3_000_000, 413, "64 KiB"),
     ("PATCH", PANEL + "/settings", {"contrast": 2, "contrst": 1}, 422, "brightness, contrast"),

@@ -60,6 +60,8 @@ def test_the_sample_configuration_is_valid():
     ("[panel front]\nmodel = lcd", ":2: model: unknown model \"lcd\"; allowed: pd035qx2"),
     ("[panel front]\nmodel = pd035qx2", "spi is missing"),
     ("[panel a/b]", "no panel name"),
+    ("[daemon]\nallow_origin = *", "is no origin"),
+    ("[daemon]\nallow_origin = http://kiosk/", "with no path"),
     ("[display]", ":1: [display]: unknown section"),
     ("model = pd035qx2", ":1: model: stands before any section"),
     ("[daemon]\nlisten = 8235", ":2: listen: \"8235\" is no address"),
@@ -85,15 +87,11 @@ def test_files_as_editors_save_them(scratch, encode):
     assert "panel front: pd035qx2, serial 007, starts on" in result.stdout, result.stderr
 
 
-@pytest.mark.parametrize("content, address", [
-    (REAL, "127.0.0.1:8235"),
-    (simulated(), "0.0.0.0:8235"),
-    (simulated(), "[::]:8235"),
-])
-def test_an_unsafe_listener_is_refused(scratch, content, address):
-    result = check(scratch, content, "--listen", address)
+@pytest.mark.parametrize("address", ["0.0.0.0:8235", "[::]:8235", "tls:127.0.0.1:8235"])
+def test_an_unsafe_listener_is_refused(scratch, address):
+    result = check(scratch, simulated(), "--listen", address)
     assert result.returncode == 1
-    assert f"will not listen on {address}" in result.stderr
+    assert "add tls_certificate and tls_key" in result.stderr
 
 
 def test_loopback_serves_simulated_panels(start):

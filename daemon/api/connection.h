@@ -1,0 +1,50 @@
+/* What server.c, which has the sockets, shares with exchange.c, which has the requests on them. */
+#pragma once
+
+#include "api/request.h"
+#include "api/server.h"
+
+#include <microhttpd.h>
+
+/* libmicrohttpd's own time-out starts afresh with each byte, and so does not stop a slow drip. */
+#define REQUEST_TIME_US SECONDS(10)
+#define UPLOAD_TIME_US SECONDS(120)
+#define IDLE_TIME_US SECONDS(60)
+
+struct server {
+	struct MHD_Daemon *daemon;
+	struct loop *loop;
+	struct api *api;
+	struct address address;
+	sd_event_source *io, *again;
+	struct connection *connections;
+	struct timer deadline_timer;
+	struct connection *uploading;
+};
+
+struct connection {
+	struct server *server;
+	struct MHD_Connection *handle;
+	struct connection *next;
+	int fd;
+	struct peer peer;
+	uint64_t deadline_us;
+
+	/* The request that it carries now. */
+	struct request request;
+	size_t received;
+	sd_event_source *hangup;
+	bool hung_up;
+};
+
+/* server.c */
+/* The connection is cut unless this is called again within that time, which may be TIME_NEVER. */
+void connection_allow(struct connection *connection, uint64_t time_us);
+void server_run_soon(struct server *server);
+
+/* exchange.c: libmicrohttpd's callbacks. */
+enum MHD_Result exchange_continue(void *data, struct MHD_Connection *handle, const char *path,
+				  const char *method, const char *version, const char *upload,
+				  size_t *upload_size, void **state);
+void exchange_end(void *data, struct MHD_Connection *handle, void **state,
+		  enum MHD_RequestTerminationCode code);
