@@ -9,6 +9,9 @@ build_packages=(
 	libjansson-dev libmicrohttpd-dev libpng-dev libsqlite3-dev libsystemd-dev libtool lowdown make pkgconf
 )
 
+# shellcheck disable=SC2034
+test_packages=("${build_packages[@]}" check device-tree-compiler python3-pytest python3-pytest-xdist)
+
 say() {
 	printf '\n== %s\n' "$*"
 }
