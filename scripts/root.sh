@@ -79,6 +79,5 @@ root_build() {
 		mkdir -p /usr/src/paneld
 		cd /usr/src/paneld
 		tar --extract
-		./autogen.sh
 		'"$2"
 }
