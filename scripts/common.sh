@@ -5,12 +5,16 @@ jobs=$(nproc)
 
 # shellcheck disable=SC2034 # for the scripts that source this
 build_packages=(
-	autoconf automake curl gcc libc6-dev libcurl4-gnutls-dev libdrm-dev libgnutls28-dev libgpiod-dev libinih-dev
-	libjansson-dev libmicrohttpd-dev libpng-dev libsqlite3-dev libsystemd-dev libtool lowdown make pkgconf
+	autoconf automake curl gcc libc6-dev libcsv-dev libcurl4-gnutls-dev libdrm-dev libgnutls28-dev
+	libgpiod-dev libinih-dev libjansson-dev libmicrohttpd-dev libpng-dev libpq-dev libsqlite3-dev
+	libsystemd-dev libtool lowdown make pkgconf
 )
 
 # shellcheck disable=SC2034
-test_packages=("${build_packages[@]}" check device-tree-compiler python3-pytest python3-pytest-xdist)
+test_packages=(
+	"${build_packages[@]}" check device-tree-compiler g++ openssl prometheus python3-jsonschema
+	python3-pytest python3-pytest-xdist
+)
 
 say() {
 	printf '\n== %s\n' "$*"
