@@ -14,6 +14,7 @@ AM_PROG_AR
 LT_INIT([disable-static])
 
 PKG_CHECK_MODULES([DAEMON], [
+	gnutls >= 3.7
 	inih
 	jansson >= 2.14
 	libdrm >= 2.4.112
@@ -22,6 +23,10 @@ PKG_CHECK_MODULES([DAEMON], [
 	libsystemd >= 247
 	sqlite3 >= 3.37
 ])
+
+dnl It has no pkg-config file.
+AC_CHECK_LIB([csv], [csv_parse], [DAEMON_LIBS="$DAEMON_LIBS -lcsv"],
+	[AC_MSG_ERROR([libcsv is missing])])
 
 AM_CONDITIONAL([LIBGPIOD2], [$PKG_CONFIG --atleast-version=2 libgpiod])
 

@@ -13,6 +13,7 @@ libdaemon_la_SOURCES = \
 	daemon/api/gamma.c \
 	daemon/api/handlers.h \
 	daemon/api/health.c \
+	daemon/api/import.c \
 	daemon/api/models.c \
 	daemon/api/panels.c \
 	daemon/api/presets.c \
@@ -48,8 +49,24 @@ libdaemon_la_SOURCES = \
 	daemon/base/util.h \
 	daemon/calib/calibration.c \
 	daemon/calib/calibration.h \
+	daemon/calib/cell.c \
+	daemon/calib/cell.h \
+	daemon/calib/date.c \
+	daemon/calib/date.h \
+	daemon/calib/formula.c \
+	daemon/calib/formula.h \
+	daemon/calib/header.c \
+	daemon/calib/header.h \
+	daemon/calib/import-csv.c \
+	daemon/calib/import-json.c \
+	daemon/calib/import-private.h \
+	daemon/calib/import-row.c \
+	daemon/calib/import.c \
+	daemon/calib/import.h \
 	daemon/calib/record.c \
 	daemon/calib/record.h \
+	daemon/calib/sheet.c \
+	daemon/calib/sheet.h \
 	daemon/config/config.c \
 	daemon/config/config.h \
 	daemon/config/panel.c \
@@ -80,6 +97,8 @@ libdaemon_la_SOURCES = \
 	daemon/hw/wiring.h \
 	daemon/manager/handover.c \
 	daemon/manager/hours.c \
+	daemon/manager/import.c \
+	daemon/manager/import.h \
 	daemon/manager/manager.c \
 	daemon/manager/manager.h \
 	daemon/manager/module.c \

@@ -38,5 +38,6 @@ const struct route routes[] = {
 	{ "DELETE", "/v1/models/{model}/presets/{name}",	api_delete_preset },
 
 	{ "GET",    "/v1/calibrations",				api_list_records, "model, serial, after, limit" },
+	{ "POST",   "/v1/calibrations",				api_import_records, "dry_run, model, charset, dates", 32 * MIB },
 	{ 0 },
 };

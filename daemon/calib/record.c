@@ -88,7 +88,7 @@ static int check_text(const json_t *details, const char *key, size_t max, const 
 	return 0;
 }
 
-static int check_details(const struct model *model, const json_t *details, struct error *error)
+int record_check_details(const struct model *model, const json_t *details, struct error *error)
 {
 	static const char *const labels[] = { "method", "lot", "operator" };
 	double number;
@@ -127,7 +127,7 @@ int record_make(const struct model *model, const char *serial, const struct regs
 	const struct field *vcom = model_field(model, "vcom");
 	double volts = field_value(vcom, regs);
 	json_t *drive;
-	int r = check_details(model, details, error);
+	int r = record_check_details(model, details, error);
 
 	if (r < 0)
 		return r;

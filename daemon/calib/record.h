@@ -5,6 +5,8 @@
 
 /* Puts a record's drive, source and vcom_code or vcom into `regs`, and checks the result. */
 int record_apply(const struct model *model, json_t *record, struct regs *regs, struct error *error);
+/* Checks the details that record_make() takes, but for measured_at. */
+int record_check_details(const struct model *model, const json_t *details, struct error *error);
 /*
  * Makes a record, without id and revision, of the VCOM in `regs`. `details` gives otp_code,
  * flicker_percent, method, lot, operator, note and measured_at.

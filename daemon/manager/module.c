@@ -62,6 +62,30 @@ static void on_record_added(void *data, json_t *record, const struct error *erro
 		calibration_use_record(&op->slot->calibration, record, &op->op);
 }
 
+static void on_current_record(void *data, json_t *record, const struct error *error)
+{
+	struct slot_op *op = data;
+	struct calibration *calibration = &op->slot->calibration;
+
+	if (error || !is_fitted(op->slot, json_text(record, "serial")) ||
+	    json_equal(json_object_get(record, "id"), json_object_get(calibration->record, "id")))
+		op->op.done(&op->op, error);
+	else
+		calibration_use_record(calibration, record, &op->op);
+}
+
+void slot_refresh_record(struct slot *slot, struct slot_op *op)
+{
+	op->slot = slot;
+	if (!slot->serial || !slot->calibration.supported)
+		op->op.done(&op->op, NULL);
+	else
+		store_submit(
+			slot->store, store_current_record,
+			json_pack("{s:s, s:s}", "model", slot->model->name, "serial", slot->serial),
+			on_current_record, op);
+}
+
 static int check_can_save(const struct slot *slot, json_t *body, struct error *error)
 {
 	int r = calibration_check_supported(&slot->calibration, error);

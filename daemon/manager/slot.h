@@ -80,6 +80,9 @@ int slot_apply_preset(struct slot *slot, json_t *preset, bool force, struct pane
 /* Takes on what the store said about the module. */
 void slot_use_module(struct slot *slot, json_t *module, struct panel_op *op);
 int slot_fit_module(struct slot *slot, const char *serial, struct slot_op *op, struct error *error);
+/* Takes on the fitted module's current record if that is another one now. If not, a trial goes on.
+ */
+void slot_refresh_record(struct slot *slot, struct slot_op *op);
 /* Appends a record of what `body` gives, or of the trial. The record is the op's result. */
 int slot_save_calibration(struct slot *slot, json_t *body, struct slot_op *op, struct error *error);
 

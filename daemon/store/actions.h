@@ -25,7 +25,15 @@ store_action store_delete_preset;
 
 /* A record without its revision -> the record */
 store_action store_add_record;
+/* {id} -> the record, or NULL */
+store_action store_find_record;
 /* {model, serial} -> the record, or NULL */
 store_action store_current_record;
 /* {model, serial, after, limit}, of which the first two may be absent -> [{seq, ...record}, ...] */
 store_action store_list_records;
+
+/*
+ * For a store_task. Adds the record unless its id is there, and returns whether it did. One
+ * without a revision gets its module's next.
+ */
+int store_merge_record(struct database *database, const json_t *record, struct error *error);

@@ -136,6 +136,11 @@ int database_query_row(struct database *database, const char *sql, const json_t 
 	return r;
 }
 
+int database_changes(struct database *database)
+{
+	return sqlite3_changes(database->connection);
+}
+
 /* Returns the file's version, having only read it. */
 static int check_identity(struct database *database, int newest, struct error *error)
 {
@@ -235,8 +240,7 @@ void database_free(struct database *database)
 	free(database);
 }
 
-int database_run(struct database *database, store_action *action, json_t *args, json_t **result,
-		 struct error *error)
+int database_run(struct database *database, store_task *task, void *data, struct error *error)
 {
 	bool fresh = !database->connection;
 	int r = fresh ? open_file(database, error) : 0;
@@ -247,7 +251,7 @@ int database_run(struct database *database, store_action *action, json_t *args, 
 	changes = sqlite3_total_changes(database->connection);
 	r = execute(database, "BEGIN", error);
 	if (r == 0)
-		r = action(database, args, result, error);
+		r = task(database, data, error);
 	drop_statements(database);
 	if (r == 0)
 		r = execute(database, "COMMIT", error);

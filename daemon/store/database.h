@@ -5,9 +5,8 @@
 
 struct database *database_new(const char *path);
 void database_free(struct database *database);
-/* Opens the file if need be, and runs the action. Returns 1 if the file proved writable. */
-int database_run(struct database *database, store_action *action, json_t *args, json_t **result,
-		 struct error *error);
+/* Opens the file if need be, and runs the task. Returns 1 if the file proved writable. */
+int database_run(struct database *database, store_task *task, void *data, struct error *error);
 
 /*
  * Runs one statement, whose text must be static. Each :name in it is bound to that member of
@@ -19,3 +18,5 @@ int database_query(struct database *database, const char *sql, const json_t *arg
 /* Leaves the first row in *row, or NULL. */
 int database_query_row(struct database *database, const char *sql, const json_t *args, json_t **row,
 		       struct error *error);
+/* How many rows the last statement that writes has changed. */
+int database_changes(struct database *database);

@@ -11,7 +11,8 @@
 
 struct job {
 	struct job *next;
-	store_action *action;
+	store_action *action; /* or else: */
+	store_task *task;
 	json_t *args, *result;
 	store_done *done;
 	void *data;
@@ -42,6 +43,14 @@ static void append(struct job **list, struct job *job)
 	*list = job;
 }
 
+static int run_job(struct database *database, void *data, struct error *error)
+{
+	struct job *job = data;
+
+	return job->task ? job->task(database, job->data, error)
+			 : job->action(database, job->args, &job->result, error);
+}
+
 static void *work(void *data)
 {
 	struct store *store = data;
@@ -57,8 +66,7 @@ static void *work(void *data)
 		store->waiting = job->next;
 		pthread_mutex_unlock(&store->mutex);
 
-		job->wrote = database_run(store->database, job->action, job->args, &job->result,
-					  &job->error) > 0;
+		job->wrote = database_run(store->database, run_job, job, &job->error) > 0;
 
 		pthread_mutex_lock(&store->mutex);
 		append(&store->finished, job);
@@ -113,17 +121,27 @@ void store_free(struct store *store)
 	free(store);
 }
 
-void store_submit(struct store *store, store_action *action, json_t *args, store_done *done,
-		  void *data)
+static void submit(struct store *store, const struct job *wanted)
 {
 	struct job *job = xcalloc(1, sizeof(*job));
 
-	*job = (struct job){ .action = action, .args = args, .done = done, .data = data };
+	*job = *wanted;
 	store->outstanding++;
 	pthread_mutex_lock(&store->mutex);
 	append(&store->waiting, job);
 	pthread_cond_signal(&store->wake);
 	pthread_mutex_unlock(&store->mutex);
+}
+
+void store_submit(struct store *store, store_action *action, json_t *args, store_done *done,
+		  void *data)
+{
+	submit(store, &(struct job){ .action = action, .args = args, .done = done, .data = data });
+}
+
+void store_submit_task(struct store *store, store_task *task, store_done *done, void *data)
+{
+	submit(store, &(struct job){ .task = task, .done = done, .data = data });
 }
 
 int store_fd(const struct store *store)

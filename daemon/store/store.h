@@ -12,6 +12,8 @@ struct database;
 /* Runs on the worker, in one transaction. May leave a new value in *result. */
 typedef int store_action(struct database *database, json_t *args, json_t **result,
 			 struct error *error);
+/* The same for work that is not JSON in and out. It may call actions. */
+typedef int store_task(struct database *database, void *data, struct error *error);
 /* `error` is NULL on success, and then what was written is durable. `result` is borrowed. */
 typedef void store_done(void *data, json_t *result, const struct error *error);
 
@@ -23,6 +25,8 @@ void store_free(struct store *store);
 /* Takes over `args`, which no one may change afterwards. `done` may be NULL. */
 void store_submit(struct store *store, store_action *action, json_t *args, store_done *done,
 		  void *data);
+/* What `data` points to is the worker's until `done` is called, with no result. */
+void store_submit_task(struct store *store, store_task *task, store_done *done, void *data);
 /* Readable while there are completions to dispatch. */
 int store_fd(const struct store *store);
 void store_dispatch(struct store *store);

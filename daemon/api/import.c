@@ -1,0 +1,76 @@
+#include "manager/import.h"
+
+#include "api/handlers.h"
+
+#include <malloc.h>
+#include <string.h>
+
+struct upload {
+	struct import_job job;
+	struct request *request;
+};
+
+static json_t *report(const struct import_job *job)
+{
+	const struct import *import = &job->import;
+
+	return json_pack("{s:s, s:I, s:I, s:I, s:b, s:O, s:O}", "format", import->format, "rows",
+			 (json_int_t)import->rows, "added", (json_int_t)job->added, "existing",
+			 (json_int_t)(import->rows - job->added), "dry_run", job->dry_run,
+			 "warnings", import->warnings, "preview", job->preview);
+}
+
+static void on_done(struct import_job *job, const struct error *error)
+{
+	struct upload *upload = container_of(job, struct upload, job);
+	struct request *request = upload->request;
+
+	if (!error)
+		request_reply(request, 200, report(job));
+	else if (error->code == EINVAL)
+		request_fail_with(request, error, json_pack("{s:O}", "errors", job->import.errors));
+	else
+		request_fail(request, error);
+	import_job_finish(job);
+	free(upload);
+	free(request->data);
+	request->data = NULL;
+	/* The allocator would keep what a big file took for good. */
+	malloc_trim(0);
+}
+
+static int read_options(struct request *request, struct import_job *job)
+{
+	const char *model = json_text(request->query, "model"), *dates = NULL;
+	int r = request_get_flag(request, "dry_run", &job->dry_run);
+
+	if (r == 0)
+		r = request_get_choice(request, "dates", "dmy, mdy, ymd", &dates);
+	if (r < 0)
+		return r;
+	if (dates)
+		job->import.dates = *dates == 'd'   ? DATES_DMY
+				    : *dates == 'm' ? DATES_MDY
+						    : DATES_YMD;
+	job->import.charset = json_text(request->query, "charset");
+	/* To iconv, "" is the locale's, and "//IGNORE" leave to drop what it cannot read. */
+	if (job->import.charset && (!*job->import.charset || strchr(job->import.charset, '/')))
+		return error_set(&request->error, EINVAL,
+				 "bad charset; allowed: names such as utf-8 or windows-1252");
+	job->import.model = model ? model_find(model, &request->error) : NULL;
+	return model && !job->import.model ? error_code(&request->error, EINVAL) : 0;
+}
+
+int api_import_records(struct request *request)
+{
+	struct import_job job = { .file = request->data, .size = request->size, .done = on_done };
+	struct upload *upload;
+	int r = read_options(request, &job);
+
+	if (r < 0)
+		return r;
+	upload = xcalloc(1, sizeof(*upload));
+	*upload = (struct upload){ job, request };
+	import_job_start(&upload->job, request->manager);
+	return 0;
+}

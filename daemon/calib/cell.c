@@ -1,0 +1,242 @@
+#include "calib/cell.h"
+
+#include "base/json.h"
+#include "base/text.h"
+
+#include <ctype.h>
+#include <gnutls/gnutls.h>
+#include <math.h>
+#include <string.h>
+
+#define NO_BREAK_SPACE "\xc2\xa0"
+#define DIGITS "0123456789"
+#define CELL_LENGTH_MAX 4096
+/* Far finer than any module's step. */
+#define VOLTS_DECIMALS 4
+
+const struct column columns[] = {
+	{ "model", CELL_TEXT,
+	  "model, modelname, modelno, modelnumber, panelmodel, modulemodel, partno, partnumber, pn" },
+	{ "serial", CELL_NAME,
+	  "serial, serialno, serialnr, serialnum, serialnumber, sn, panelserial, moduleserial, panelsn, modulesn" },
+	{ "vcom", CELL_VOLTS, "vcom, vcomdc, vcomvoltage, vcomvalue, bestvcom" },
+	{ "source", CELL_KEYWORD, "source, vcomsource" },
+	{ "vcom_code", CELL_WHOLE, "vcomcode" },
+	{ "otp_code", CELL_WHOLE, "otpcode" },
+	{ "flicker_percent", CELL_PERCENT, "flicker, flickerpercent, flickerpct" },
+	{ "method", CELL_TEXT, "method" },
+	{ "lot", CELL_NAME, "lot, lotno, lotnumber, lotid, lotcode, batch, batchno, batchnumber" },
+	{ "operator", CELL_TEXT,
+	  "operator, operatorname, technician, tester, measuredby, testedby" },
+	{ "measured_at", CELL_DATE,
+	  "measuredat, measuredon, measured, date, datetime, timestamp, datemeasured, measurementdate, testdate, calibrationdate, calibratedat" },
+	{ "note", CELL_TEXT, "note, notes, comment, comments, remark, remarks" },
+	{ "drive", CELL_OBJECT, "drive" },
+	{ "revision", CELL_WHOLE, "revision" },
+	{ "id", CELL_KEYWORD, "id, uuid" },
+	{ 0 },
+};
+
+const struct column *column_by_key(const char *key)
+{
+	FOR_EACH(column, columns)
+		if (strcmp(column->name, key) == 0)
+			return column;
+	return NULL;
+}
+
+char *cell_trim(char *text)
+{
+	for (;;) {
+		size_t length;
+
+		text = text_trim(text);
+		length = strlen(text);
+		if (text_after(text, NO_BREAK_SPACE))
+			text += 2;
+		else if (length >= 2 && text_after(text + length - 2, NO_BREAK_SPACE))
+			text[length - 2] = '\0';
+		else
+			return text;
+	}
+}
+
+/* The same words give the same record, whichever system's line ends and accents they came with. */
+static json_t *tidy_text(char *text)
+{
+	gnutls_datum_t composed;
+	bool is_ascii = true;
+	char *to = text;
+	json_t *value;
+
+	for (const char *at = text; *at; at++) {
+		is_ascii &= (unsigned char)*at < 0x80;
+		if (*at != '\r' || at[1] != '\n')
+			*to++ = *at == '\r' ? '\n' : *at;
+	}
+	*to = '\0';
+	/* RFC 7613's profile for free text: NFC, and plain spaces. It declines control characters.
+	 */
+	if (is_ascii || gnutls_utf8_password_normalize((unsigned char *)text,
+						       (unsigned int)(to - text), &composed, 0) < 0)
+		return json_string_nocheck(text);
+	value = json_stringn_nocheck((char *)composed.data, composed.size);
+	gnutls_free(composed.data);
+	return value;
+}
+
+/* Cuts the unit off the end, if it is there. */
+static bool cut_unit(char *text, const char *unit)
+{
+	size_t length = strlen(text), unit_length = strlen(unit);
+
+	if (length < unit_length || strcasecmp(text + length - unit_length, unit) != 0)
+		return false;
+	text[length - unit_length] = '\0';
+	return true;
+}
+
+static bool to_decimal(char *text, double *number)
+{
+	char *comma = strchr(text, ',');
+
+	if (comma)
+		*comma = '.';
+	return text_to_double(cell_trim(text), number);
+}
+
+static int read_volts(char *text, bool millivolts, json_t **value, struct error *error)
+{
+	const char *mark;
+	double number;
+
+	if (cut_unit(text, "mV"))
+		millivolts = true;
+	else if (cut_unit(text, "V"))
+		millivolts = false;
+	if (!to_decimal(text, &number))
+		return error_set(error, EINVAL,
+				 "is no voltage; allowed: the likes of 1.55, 1,55 V and 1550 mV");
+	mark = strchr(text, '.');
+	if (millivolts && mark && mark - text <= 2 && strspn(mark + 1, DIGITS) == 3 &&
+	    !strpbrk(mark, "eE"))
+		return error_set(
+			error, EINVAL,
+			"is ambiguous in millivolts; allowed: a number with no thousands separator");
+	*value = json_rounded(millivolts ? number / 1000 : number, VOLTS_DECIMALS);
+	return 0;
+}
+
+static int read_percent(char *text, json_t **value, struct error *error)
+{
+	double number;
+
+	cut_unit(text, "%");
+	if (!to_decimal(text, &number) || fabs(number) > 1e9)
+		return error_set(error, EINVAL,
+				 "is no percentage; allowed: the likes of 0.8 and 0,8 %%");
+	*value = json_real(number);
+	return 0;
+}
+
+static int read_whole(char *text, json_t **value, struct error *error)
+{
+	uint64_t whole;
+	double number;
+
+	if (text_to_unsigned(text, INT32_MAX, &whole))
+		number = (double)whole;
+	else if (!to_decimal(text, &number) || number != trunc(number) || fabs(number) > INT32_MAX)
+		return error_set(error, EINVAL,
+				 "is no whole number; allowed: the likes of 119 and 0x77");
+	*value = json_integer((json_int_t)number);
+	return 0;
+}
+
+static int read_object(const char *text, json_t **value, struct error *error)
+{
+	if (*text == '{')
+		*value = json_loads(text, JSON_REJECT_DUPLICATES, NULL);
+	return *value ? 0 : error_set(error, EINVAL, "is no JSON object of settings");
+}
+
+static json_t *read_keyword(char *text)
+{
+	for (char *at = text; *at; at++)
+		*at = (char)tolower((unsigned char)*at);
+	return json_string_nocheck(text);
+}
+
+static int read_setting(char *text, bool millivolts, json_t **value, struct error *error)
+{
+	if (strcasecmp(text, "true") != 0 && strcasecmp(text, "false") != 0)
+		return read_volts(text, millivolts, value, error);
+	*value = json_boolean(strcasecmp(text, "true") == 0);
+	return 0;
+}
+
+/* An error's text is to follow the cell's. */
+static int convert(enum cell_type type, char *text, const struct cell_format *format,
+		   json_t **value, struct error *error)
+{
+	switch (type) {
+	case CELL_WHOLE:
+		return read_whole(text, value, error);
+	case CELL_VOLTS:
+		return read_volts(text, format->millivolts, value, error);
+	case CELL_SETTING:
+		return read_setting(text, format->millivolts, value, error);
+	case CELL_PERCENT:
+		return read_percent(text, value, error);
+	case CELL_OBJECT:
+		return read_object(text, value, error);
+	case CELL_KEYWORD:
+		*value = read_keyword(text);
+		return 0;
+	default:
+		*value = tidy_text(text);
+		return 0;
+	}
+}
+
+static bool means_none(const char *text)
+{
+	return strcmp(text, "-") == 0 || strcasecmp(text, "n/a") == 0 ||
+	       strcasecmp(text, "null") == 0;
+}
+
+int cell_read(const struct column *column, const char *text, const struct cell_format *format,
+	      json_t **value, struct error *error)
+{
+	bool is_text = column->type == CELL_TEXT || column->type == CELL_NAME;
+	char copy[CELL_LENGTH_MAX + 1], date[DATE_SIZE], *trimmed;
+	size_t length = strlen(text);
+	struct error cause;
+	int r;
+
+	*value = NULL;
+	if (length > CELL_LENGTH_MAX)
+		return error_set(error, EINVAL,
+				 "%zu bytes are too long for %s; is a quote left open?", length,
+				 column->name);
+	if (!text_is_utf8(text, length))
+		return error_set(
+			error, EINVAL,
+			"\"%.80s\" is not UTF-8; save the file as that, or give its code page as the option charset, such as windows-1251 or gbk",
+			text);
+	if (is_text && format->exact) {
+		*value = length ? json_stringn_nocheck(text, length) : NULL;
+		return 0;
+	}
+	trimmed = cell_trim(memcpy(copy, text, length + 1));
+	if (!*trimmed || (!is_text && means_none(trimmed)))
+		return 0;
+	if (column->type == CELL_DATE) {
+		r = date_read(trimmed, format->dates, date, error);
+		*value = r == 0 ? json_string_nocheck(date) : NULL;
+		return r;
+	}
+	if (convert(column->type, trimmed, format, value, &cause) < 0)
+		return error_set(error, EINVAL, "\"%.80s\" %s", text, cause.text);
+	return 0;
+}
