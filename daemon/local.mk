@@ -10,6 +10,7 @@ libdaemon_la_SOURCES = \
 	daemon/api/address.h \
 	daemon/api/calibration.c \
 	daemon/api/diagnostics.c \
+	daemon/api/export.c \
 	daemon/api/gamma.c \
 	daemon/api/handlers.h \
 	daemon/api/health.c \
@@ -53,6 +54,8 @@ libdaemon_la_SOURCES = \
 	daemon/calib/cell.h \
 	daemon/calib/date.c \
 	daemon/calib/date.h \
+	daemon/calib/export.c \
+	daemon/calib/export.h \
 	daemon/calib/formula.c \
 	daemon/calib/formula.h \
 	daemon/calib/header.c \

@@ -29,6 +29,8 @@ route_handler api_list_presets, api_get_preset, api_put_preset, api_delete_prese
 route_handler api_get_calibration, api_put_calibration, api_delete_trial;
 /* records.c */
 route_handler api_list_records;
+/* export.c: goes on from api_list_records(), with its filter in request->kept. */
+route_handler api_export_records;
 /* import.c */
 route_handler api_import_records;
 /* trace.c */

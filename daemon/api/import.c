@@ -14,10 +14,11 @@ static json_t *report(const struct import_job *job)
 {
 	const struct import *import = &job->import;
 
-	return json_pack("{s:s, s:I, s:I, s:I, s:b, s:O, s:O}", "format", import->format, "rows",
+	return json_pack("{s:s, s:I, s:I, s:I, s:b, s:s?, s:O}", "format", import->format, "rows",
 			 (json_int_t)import->rows, "added", (json_int_t)job->added, "existing",
 			 (json_int_t)(import->rows - job->added), "dry_run", job->dry_run,
-			 "warnings", import->warnings, "preview", job->preview);
+			 "warning", *import->warning.text ? import->warning.text : NULL, "preview",
+			 job->preview);
 }
 
 static void on_done(struct import_job *job, const struct error *error)

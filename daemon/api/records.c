@@ -34,6 +34,8 @@ int api_list_records(struct request *request)
 	request->kept = json_pack("{s:s?, s:s?, s:I, s:I}", "model", model ? model->name : NULL,
 				  "serial", json_text(request->query, "serial"), "after",
 				  (json_int_t)after, "limit", (json_int_t)MAX(limit, 1) + 1);
+	if (json_has(request->query, "format"))
+		return api_export_records(request);
 	return request_store(request, store_list_records, json_deep_copy(request->kept),
 			     reply_page);
 }

@@ -37,7 +37,7 @@ const struct route routes[] = {
 	{ "PUT",    "/v1/models/{model}/presets/{name}",	api_put_preset, "force" },
 	{ "DELETE", "/v1/models/{model}/presets/{name}",	api_delete_preset },
 
-	{ "GET",    "/v1/calibrations",				api_list_records, "model, serial, after, limit" },
+	{ "GET",    "/v1/calibrations",				api_list_records, "model, serial, after, limit, format" },
 	{ "POST",   "/v1/calibrations",				api_import_records, "dry_run, model, charset, dates", 32 * MIB },
 	{ 0 },
 };

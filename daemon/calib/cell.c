@@ -13,6 +13,7 @@
 #define CELL_LENGTH_MAX 4096
 /* Far finer than any module's step. */
 #define VOLTS_DECIMALS 4
+#define STORED_DECIMALS 6
 
 const struct column columns[] = {
 	{ "model", CELL_TEXT,
@@ -105,8 +106,10 @@ static bool to_decimal(char *text, double *number)
 	return text_to_double(cell_trim(text), number);
 }
 
-static int read_volts(char *text, bool millivolts, json_t **value, struct error *error)
+static int read_volts(char *text, const struct cell_format *format, json_t **value,
+		      struct error *error)
 {
+	bool millivolts = format->millivolts;
 	const char *mark;
 	double number;
 
@@ -123,7 +126,8 @@ static int read_volts(char *text, bool millivolts, json_t **value, struct error 
 		return error_set(
 			error, EINVAL,
 			"is ambiguous in millivolts; allowed: a number with no thousands separator");
-	*value = json_rounded(millivolts ? number / 1000 : number, VOLTS_DECIMALS);
+	*value = json_rounded(millivolts ? number / 1000 : number,
+			      format->exact ? STORED_DECIMALS : VOLTS_DECIMALS);
 	return 0;
 }
 
@@ -167,10 +171,11 @@ static json_t *read_keyword(char *text)
 	return json_string_nocheck(text);
 }
 
-static int read_setting(char *text, bool millivolts, json_t **value, struct error *error)
+static int read_setting(char *text, const struct cell_format *format, json_t **value,
+			struct error *error)
 {
 	if (strcasecmp(text, "true") != 0 && strcasecmp(text, "false") != 0)
-		return read_volts(text, millivolts, value, error);
+		return read_volts(text, format, value, error);
 	*value = json_boolean(strcasecmp(text, "true") == 0);
 	return 0;
 }
@@ -183,9 +188,9 @@ static int convert(enum cell_type type, char *text, const struct cell_format *fo
 	case CELL_WHOLE:
 		return read_whole(text, value, error);
 	case CELL_VOLTS:
-		return read_volts(text, format->millivolts, value, error);
+		return read_volts(text, format, value, error);
 	case CELL_SETTING:
-		return read_setting(text, format->millivolts, value, error);
+		return read_setting(text, format, value, error);
 	case CELL_PERCENT:
 		return read_percent(text, value, error);
 	case CELL_OBJECT:

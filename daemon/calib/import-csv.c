@@ -7,6 +7,7 @@
 #include <string.h>
 
 #define DIGITS "0123456789"
+#define UNKNOWN_COLUMNS "these columns are unknown, and left out:"
 
 struct reader {
 	struct import *import;
@@ -52,6 +53,7 @@ static int check_header(struct reader *reader)
 {
 	const struct header *header = &reader->header;
 	struct import *import = reader->import;
+	struct error unknown = { .text = UNKNOWN_COLUMNS };
 
 	for (size_t i = 0; i < header->count; i++) {
 		const struct heading *heading = &header->headings[i];
@@ -61,11 +63,10 @@ static int check_header(struct reader *reader)
 			return -EINVAL;
 		}
 		if (!heading->column.name && *heading->text)
-			json_array_append_new(
-				import->warnings,
-				json_sprintf("the column \"%s\" is unknown, and left out",
-					     heading->text));
+			error_list(&unknown, heading->text);
 	}
+	if (strcmp(unknown.text, UNKNOWN_COLUMNS) != 0)
+		import_warn(import, unknown.text);
 	if (import->model || header_place(header, "model") >= 0)
 		return 0;
 	error_format(reader->error, "there is no such column; add it, or give the option model");
@@ -83,7 +84,8 @@ static bool is_rounded_number(const char *text)
 {
 	const char *exponent = text + strspn(text, DIGITS ".,");
 
-	return exponent > text && strncasecmp(exponent, "E+", 2) == 0 && is_digits(exponent + 2);
+	return strspn(text, DIGITS) && strncasecmp(exponent, "E+", 2) == 0 &&
+	       is_digits(exponent + 2);
 }
 
 static int check_shape(const struct reader *reader, const struct sheet_row *row, const char **key,

@@ -4,6 +4,7 @@
 #include "calib/import.h"
 
 /* import.c */
+void import_warn(struct import *import, const char *text);
 /* Notes a bad row; `column` may be NULL. Returns 0 to go on, and -EINVAL once there are enough. */
 int import_refuse(struct import *import, size_t row, const char *column, const struct error *cause);
 

@@ -12,6 +12,11 @@ int import_refuse(struct import *import, size_t row, const char *column, const s
 	return json_array_size(import->errors) < IMPORT_ERRORS_MAX ? 0 : -EINVAL;
 }
 
+void import_warn(struct import *import, const char *text)
+{
+	error_append(&import->warning, "%s%s", *import->warning.text ? "; " : "", text);
+}
+
 static bool is_western_run(const unsigned char *run, size_t length, bool follows_letter)
 {
 	if (length == 1)
@@ -50,9 +55,9 @@ static int decode(struct import *import, const char *data, size_t size, char **t
 	if (r < 0 || text_is_utf8(*text, strlen(*text)) || !looks_western(*text))
 		return r;
 	free(*text);
-	json_array_append_new(import->warnings,
-			      json_string("the file is not UTF-8, and was read as windows-1252; "
-					  "for another code page, give charset"));
+	import_warn(
+		import,
+		"the file is not UTF-8 and was read as windows-1252, which the option charset can change");
 	return text_decode(data, size, "windows-1252", text, error);
 }
 
@@ -87,7 +92,6 @@ int import_read(struct import *import, const char *data, size_t size, struct err
 	int r;
 
 	import->errors = json_array();
-	import->warnings = json_array();
 	if (size == 0)
 		return error_set(error, EBADMSG, "the file is empty; allowed: CSV or JSON");
 	r = decode(import, data, size, &text, error);
@@ -106,5 +110,4 @@ int import_read(struct import *import, const char *data, size_t size, struct err
 void import_finish(struct import *import)
 {
 	json_decref(import->errors);
-	json_decref(import->warnings);
 }

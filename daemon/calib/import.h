@@ -26,7 +26,7 @@ struct import {
 	const char *format; /* "csv" or "json" */
 	size_t rows;
 	json_t *errors; /* [{row, column, detail}, ...] */
-	json_t *warnings; /* what was assumed or left out, in words */
+	struct error warning; /* only its text: what was assumed or left out */
 
 	json_t *voltages; /* a cache, private to the reader */
 };
