@@ -13,6 +13,7 @@ libpaneld_la_SOURCES = \
 	client/lib/calibration.c \
 	client/lib/call.c \
 	client/lib/context.c \
+	client/lib/files.c \
 	client/lib/http.c \
 	client/lib/object.c \
 	client/lib/panels.c \
@@ -29,6 +30,7 @@ panelctl_LDADD = libpaneld.la $(JANSSON_LIBS) -lm
 panelctl_SOURCES = \
 	client/panelctl/cli.h \
 	client/panelctl/cmd-calibration.c \
+	client/panelctl/cmd-files.c \
 	client/panelctl/cmd-inspect.c \
 	client/panelctl/cmd-models.c \
 	client/panelctl/cmd-presets.c \

@@ -14,12 +14,25 @@
 struct buffer {
 	char *data;
 	size_t size, capacity;
+	/* If set, a successful answer goes there instead. */
+	FILE *file;
+	CURL *curl;
+	int write_errno;
 };
 
 static size_t collect(char *data, size_t one, size_t size, void *target)
 {
 	struct buffer *buffer = target;
+	long status = 0;
 
+	if (buffer->file)
+		curl_easy_getinfo(buffer->curl, CURLINFO_RESPONSE_CODE, &status);
+	if (status / 100 == 2) {
+		if (fwrite(data, 1, size, buffer->file) == size)
+			return size;
+		buffer->write_errno = errno;
+		return 0;
+	}
 	if (size >= REPLY_SIZE_MAX - buffer->size)
 		return 0;
 	if (buffer->size + size >= buffer->capacity) {
@@ -234,6 +247,24 @@ static int prepare(struct paneld *ctx, const char *method, const char *path, con
 	}
 	curl_easy_setopt(ctx->curl, CURLOPT_CUSTOMREQUEST, method);
 	return 0;
+}
+
+int http_download(struct paneld *ctx, const char *path, FILE *file)
+{
+	struct buffer buffer = { .file = file };
+	int r = prepare(ctx, "GET", path, NULL, 0);
+
+	buffer.curl = ctx->curl;
+	/* What has been written cannot be taken back, so it is not repeated. */
+	if (r == 0)
+		r = perform(ctx, false, &buffer);
+	free(buffer.data);
+	if (r >= 0 && fflush(file) != 0)
+		buffer.write_errno = errno;
+	if (buffer.write_errno)
+		return context_fail(ctx, EIO, "cannot write the file: %s",
+				    strerror(buffer.write_errno));
+	return r < 0 ? r : 0;
 }
 
 PANELD_EXPORT int paneld_request(struct paneld *ctx, const char *method, const char *path,

@@ -30,6 +30,7 @@
 
 #include <stdbool.h>
 #include <stddef.h>
+#include <stdio.h>
 
 #ifdef __cplusplus
 extern "C" {
@@ -92,7 +93,8 @@ enum paneld_written {
 enum paneld_flags {
 	PANELD_NO_WAIT = 1 << 0, /* return before the power state is reached */
 	PANELD_FORCE = 1 << 1, /* allow reserved codes, fixed bits and unlisted registers */
-	PANELD_FROM_PANEL = 1 << 2 /* read the chip itself */
+	PANELD_FROM_PANEL = 1 << 2, /* read the chip itself */
+	PANELD_DRY_RUN = 1 << 3 /* check and count, but store nothing */
 };
 
 /* In every struct, an absent string is NULL, an absent double NaN, and an absent int -1. */
@@ -225,6 +227,38 @@ int paneld_revert_trial(struct paneld *ctx, const char *panel);
 /* All of a module's records, in the order in which the daemon got them. */
 int paneld_list_records(struct paneld *ctx, const char *model, const char *serial,
 			struct paneld_record ***records);
+
+/* Records as files. */
+
+struct paneld_import {
+	const char *format; /* "csv" or "json" */
+	int rows;
+	int added;
+	int existing;
+	const char *warning; /* what was assumed or left out */
+};
+
+struct paneld_bad_row {
+	int row;
+	const char *column;
+	const char *detail;
+};
+
+/*
+ * Imports the contents of a CSV or JSON file, all or nothing. Takes PANELD_DRY_RUN. `model` (for
+ * rows without one), `charset` and `dates` ("dmy", "mdy" or "ymd") settle what the file leaves
+ * open. These, `result` and `bad_rows` may be NULL. *bad_rows becomes a list if the call fails
+ * because of such rows, and otherwise NULL.
+ */
+int paneld_import_records(struct paneld *ctx, const void *file, size_t size, const char *model,
+			  const char *charset, const char *dates, unsigned int flags,
+			  struct paneld_import **result, struct paneld_bad_row ***bad_rows);
+/*
+ * Writes records as "csv" or "json", as they arrive; after a failure the file is incomplete.
+ * `model` and `serial` may be NULL, for any. Fails with -EIO also if the file cannot be written.
+ */
+int paneld_export_records(struct paneld *ctx, const char *model, const char *serial,
+			  const char *format, FILE *file);
 
 /* Any route. */
 

@@ -32,6 +32,8 @@ CURL *http_new_handle(const struct paneld *ctx);
 int http_fail(struct paneld *ctx, CURL *curl, CURLcode code, const char *detail);
 /* Describes an answer that is no success. */
 int http_refusal(struct paneld *ctx, const char *body, size_t size);
+/* GETs the path into the file, as it comes. */
+int http_download(struct paneld *ctx, const char *path, FILE *file);
 
 /* call.c */
 /*

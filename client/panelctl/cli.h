@@ -11,7 +11,7 @@ enum exit_code {
 	EXIT_FAULT = 4,
 };
 
-#define OPTIONS_MAX 32
+#define OPTIONS_MAX 48
 
 struct cli {
 	const struct command *command;
@@ -99,6 +99,7 @@ command_fn run_get, run_set, run_reg;
 command_fn run_preset_list, run_preset_show, run_preset_save, run_preset_apply, run_preset_delete;
 command_fn run_calibration_show, run_calibration_save, run_calibration_revert;
 command_fn run_calibration_history;
+command_fn run_calibration_import, run_calibration_export;
 command_fn run_models, run_timing;
 command_fn run_trace, run_diagnostics, run_gamma, run_sim;
 

@@ -134,6 +134,41 @@ START_TEST(errors_carry_the_daemons_reason)
 }
 END_TEST
 
+START_TEST(records_as_files)
+{
+	static const char good[] = "serial,vcom\nA 1,1.454\n", bad[] = "serial,vcom\n\nB,9\n";
+	struct live *live = live_new_daemon();
+	struct paneld_bad_row **rows;
+	struct paneld_import *result;
+	char *text;
+	size_t size;
+	FILE *file = open_memstream(&text, &size), *full = fopen("/dev/full", "we");
+
+	ck_assert_int_eq(paneld_import_records(live->ctx, bad, sizeof(bad) - 1, PANEL, NULL, NULL,
+					       0, NULL, &rows),
+			 -EINVAL);
+	ck_assert(rows[0]->row == 3 && !rows[1]);
+	ck_assert_str_eq(rows[0]->column, "vcom");
+	paneld_release(rows);
+	for (int i = 0; i < 3; i++) {
+		ck_assert_int_eq(paneld_import_records(live->ctx, good, sizeof(good) - 1, PANEL,
+						       NULL, NULL, i ? 0 : PANELD_DRY_RUN, &result,
+						       &rows),
+				 0);
+		ck_assert(!rows && result->added == (i < 2) && result->existing == (i == 2));
+		paneld_release(result);
+	}
+
+	ck_assert_int_eq(paneld_export_records(live->ctx, NULL, "A 1", "csv", file), 0);
+	ck_assert_ptr_nonnull(strstr(text, "\"A 1\",1.454,register,115,"));
+	ck_assert_int_eq(paneld_export_records(live->ctx, NULL, NULL, "csv", full), -EIO);
+	fclose(full);
+	fclose(file);
+	free(text);
+	live_free(live);
+}
+END_TEST
+
 START_TEST(survives_a_restart)
 {
 	struct live *live = live_new_daemon();
@@ -172,6 +207,7 @@ void add_tests(TCase *tests)
 	tcase_add_test(tests, panels_power_and_backlight);
 	tcase_add_test(tests, registers_settings_and_presets);
 	tcase_add_test(tests, modules_and_records);
+	tcase_add_test(tests, records_as_files);
 	tcase_add_test(tests, errors_carry_the_daemons_reason);
 	tcase_add_loop_test(tests, survives_a_restart, 0, 2);
 	tcase_add_test(tests, the_address_is_the_callers_then_the_environments);
