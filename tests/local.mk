@@ -39,7 +39,7 @@ libsupport_la_SOURCES = \
 	tests/unit/support.h
 libsupport_la_LIBADD = libdaemon.la libpaneld.la $(CHECK_LIBS)
 
-EXTRA_DIST += pytest.ini tests/system
+EXTRA_DIST += pytest.ini tests/bench tests/system
 
 # The system tests drive the binaries of this build.
 check-system: all
