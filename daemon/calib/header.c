@@ -110,6 +110,26 @@ int header_place(const struct header *header, const char *key)
 	return -1;
 }
 
+static bool is_spelling_of(const char *text, const char *key)
+{
+	char word[WORD_SIZE], name[WORD_SIZE];
+
+	squeeze(text, strlen(text), word);
+	squeeze(key, strlen(key), name);
+	return strcmp(word, name) == 0;
+}
+
+/* Beside "note", "Comment" is some other column. Two voltages are never chosen between. */
+static void drop_synonyms(struct header *header, const char *key)
+{
+	for (size_t i = 0; i < header->count; i++) {
+		struct heading *other = &header->headings[i];
+
+		if (other->column.name == key && !is_spelling_of(other->text, key))
+			other->column = (struct column){ 0 };
+	}
+}
+
 static int try_row(void *data, struct sheet_row *row)
 {
 	struct header *header = data;
@@ -120,6 +140,13 @@ static int try_row(void *data, struct sheet_row *row)
 	header->count = row->count;
 	for (size_t i = 0; i < row->count; i++)
 		read_heading(cell_trim(row->cells[i]), &header->headings[i]);
+	for (size_t i = 0; i < row->count; i++) {
+		const struct heading *heading = &header->headings[i];
+
+		if (heading->column.name && !is_voltage(&heading->column) &&
+		    is_spelling_of(heading->text, heading->column.name))
+			drop_synonyms(header, heading->column.name);
+	}
 	return header_place(header, "serial") >= 0 &&
 	       (header_place(header, "vcom") >= 0 || header_place(header, "vcom_code") >= 0 ||
 		header_place(header, "source") >= 0);

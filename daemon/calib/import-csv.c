@@ -88,14 +88,30 @@ static bool is_rounded_number(const char *text)
 	       is_digits(exponent + 2);
 }
 
+/* A quote that is left open runs on to a later row's, and takes the rows between for text. */
+static bool holds_rows(const struct header *header, const char *cell)
+{
+	const char *rest = strpbrk(cell, "\r\n");
+	size_t cells = 1;
+
+	if (!rest || !strchr(rest, '"'))
+		return false;
+	for (; *rest; rest++)
+		cells += *rest == header->separator;
+	return cells >= header->count;
+}
+
 static int check_shape(const struct reader *reader, const struct sheet_row *row, const char **key,
 		       struct error *error)
 {
 	const struct header *header = &reader->header;
 
-	if (row->open_quote) {
-		*key = header->headings[MIN(row->count, header->count) - 1].column.name;
-		return error_set(error, EINVAL, "a quote is opened and never closed");
+	for (size_t i = 0, count = MIN(row->count, header->count); i < count; i++) {
+		if ((row->open_quote && i == count - 1) ||
+		    (!*cell_at(row, reader->id) && holds_rows(header, row->cells[i]))) {
+			*key = header->headings[i].column.name;
+			return error_set(error, EINVAL, "a quote is opened and never closed");
+		}
 	}
 	if (header->separator == ',' && row->count != header->count &&
 	    is_digits(cell_at(row, reader->vcom)) && !cell_at(row, reader->vcom)[1] &&

@@ -1,9 +1,11 @@
 """Calibration records as files: every dialect, every refusal, and the way back."""
 
 import csv
+import hashlib
 import io
 import json
 import re
+import uuid
 
 import pytest
 
@@ -66,6 +68,7 @@ DIALECTS = {
     "capitals": CLEAN.replace("pd035qx2", "PD035QX2").replace("otp", " OTP "),
     "headings": sheet([["Part No.", "S/N", "Vcom [V]", "Source", "Batch", "Tested by", "Date",
                         "Remarks"]] + ROWS[1:]),
+    "a synonym beside the name": sheet([ROWS[0] + ["Comment"]] + [row + ["x"] for row in ROWS[1:]]),
     "unit in heading": CLEAN.replace("vcom", "VCOM_mV").replace("1.454", "1454")
                             .replace("0.62", "620"),
     "unit in a row": CLEAN.replace("note\n", "note\n,,(mV)\n").replace("1.454", "1454")
@@ -96,6 +99,15 @@ def test_every_dialect_gives_the_same_records(daemon):
     for name, file in DIALECTS.items():
         assert previews[name].get("preview") == records, (name, previews[name])
         assert counts(post(daemon, file)) == (0, 3), name
+
+
+def test_the_derived_id_never_changes(daemon):
+    """Or a sheet imported by one version would be new to the next."""
+    drive = '{"vlcd63": 4.71, "vcom_amplitude": 5.899}'
+    contents = ["pd035qx2", "A1", "register", "115", drive, "", "", "import", "", "", "", "", ""]
+    digest = bytearray(hashlib.sha256("\0".join(contents).encode()).digest()[:16])
+    digest[6], digest[8] = digest[6] & 0x0f | 0x80, digest[8] & 0x3f | 0x80
+    assert post(daemon, ONE).body["preview"][0]["id"] == str(uuid.UUID(bytes=bytes(digest)))
 
 
 def test_options_settle_what_is_ambiguous(daemon):
@@ -137,6 +149,7 @@ REFUSALS = [
     (CLEAN.replace("Zoë", "Зоя").encode("cp1251"), 2, "operator", "charset"),
     (CLEAN.replace('"', ""), 2, None, "9 cells"),
     (CLEAN.replace('fine"', "fine"), 2, "note", "never closed"),
+    (CLEAN.replace('fine"', "fine").replace("01,\n", '01,"a, b"\n'), 2, "note", "never closed"),
     (CLEAN[:CLEAN.index("0.62") + 3], 4, None, "cut short"),
     (CLEAN.replace("note", "Vcom DC"), 1, "Vcom DC", "both give vcom"),
     (CLEAN.replace("vcom", "vcom (mA)"), 1, "vcom (mA)", "unit"),
