@@ -25,7 +25,7 @@ struct exchange {
 	struct request request;
 	struct server *server;
 	struct MHD_Connection *connection;
-	size_t received;
+	size_t received, capacity;
 	struct exchange *next_suspended;
 };
 
@@ -200,17 +200,21 @@ static enum MHD_Result begin(struct exchange *exchange, const char *method, cons
 static enum MHD_Result receive(struct exchange *exchange, const char *data, size_t size)
 {
 	struct request *request = &exchange->request;
-	char *grown;
 
 	exchange->received += size;
 	check_size(request, exchange->received);
 	if (request->status)
 		return exchange->received - request->size <= DRAIN_SIZE_MAX ? MHD_YES : MHD_NO;
-	grown = realloc(request->data, exchange->received);
-	if (!grown)
-		return MHD_NO;
-	memcpy(grown + request->size, data, size);
-	request->data = grown;
+	if (exchange->received > exchange->capacity) {
+		size_t capacity = exchange->received + request->size / 2;
+		char *grown = realloc(request->data, capacity);
+
+		if (!grown)
+			return MHD_NO;
+		request->data = grown;
+		exchange->capacity = capacity;
+	}
+	memcpy(request->data + request->size, data, size);
 	request->size = exchange->received;
 	return MHD_YES;
 }
