@@ -20,9 +20,11 @@ libdaemon_la_SOURCES = \
 	daemon/api/events.c \
 	daemon/api/events.h \
 	daemon/api/exchange.c \
+	daemon/api/export.c \
 	daemon/api/gamma.c \
 	daemon/api/handlers.h \
 	daemon/api/health.c \
+	daemon/api/import.c \
 	daemon/api/metrics.c \
 	daemon/api/models.c \
 	daemon/api/panels.c \
@@ -63,14 +65,32 @@ libdaemon_la_SOURCES = \
 	daemon/base/util.h \
 	daemon/calib/calibration.c \
 	daemon/calib/calibration.h \
+	daemon/calib/cell.c \
+	daemon/calib/cell.h \
+	daemon/calib/date.c \
+	daemon/calib/date.h \
+	daemon/calib/export.c \
+	daemon/calib/export.h \
 	daemon/calib/flicker.c \
 	daemon/calib/flicker.h \
+	daemon/calib/formula.c \
+	daemon/calib/formula.h \
+	daemon/calib/header.c \
+	daemon/calib/header.h \
+	daemon/calib/import-csv.c \
+	daemon/calib/import-json.c \
+	daemon/calib/import-private.h \
+	daemon/calib/import-row.c \
+	daemon/calib/import.c \
+	daemon/calib/import.h \
 	daemon/calib/pattern.c \
 	daemon/calib/pattern.h \
 	daemon/calib/record.c \
 	daemon/calib/record.h \
 	daemon/calib/search.c \
 	daemon/calib/search.h \
+	daemon/calib/sheet.c \
+	daemon/calib/sheet.h \
 	daemon/calib/valley.c \
 	daemon/calib/valley.h \
 	daemon/config/config.c \
@@ -104,6 +124,8 @@ libdaemon_la_SOURCES = \
 	daemon/hw/wiring.h \
 	daemon/manager/handover.c \
 	daemon/manager/hours.c \
+	daemon/manager/import.c \
+	daemon/manager/import.h \
 	daemon/manager/manager.c \
 	daemon/manager/manager.h \
 	daemon/manager/module.c \

@@ -32,7 +32,7 @@ struct connection {
 
 	/* The request that it carries now. */
 	struct request request;
-	size_t received;
+	size_t received, capacity;
 	sd_event_source *hangup;
 	bool hung_up;
 };

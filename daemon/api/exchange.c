@@ -153,7 +153,7 @@ static enum MHD_Result begin(struct connection *connection, const char *method, 
 	bool is_upload;
 
 	request_init(request, connection->server->api, &connection->peer);
-	connection->received = 0;
+	connection->received = connection->capacity = 0;
 	MHD_get_connection_values(connection->handle, MHD_HEADER_KIND, take_header, &headers);
 	if (headers.framings > 1) {
 		refuse(request, EBADMSG,
@@ -183,17 +183,21 @@ static enum MHD_Result begin(struct connection *connection, const char *method, 
 static enum MHD_Result receive(struct connection *connection, const char *data, size_t size)
 {
 	struct request *request = &connection->request;
-	char *grown;
 
 	connection->received += size;
 	check_size(request, connection->received);
 	if (request->status)
 		return connection->received - request->size <= DRAIN_SIZE_MAX ? MHD_YES : MHD_NO;
-	grown = realloc(request->data, connection->received);
-	if (!grown)
-		return MHD_NO;
-	memcpy(grown + request->size, data, size);
-	request->data = grown;
+	if (connection->received > connection->capacity) {
+		size_t capacity = connection->received + request->size / 2;
+		char *grown = realloc(request->data, capacity);
+
+		if (!grown)
+			return MHD_NO;
+		request->data = grown;
+		connection->capacity = capacity;
+	}
+	memcpy(request->data + request->size, data, size);
 	request->size = connection->received;
 	return MHD_YES;
 }

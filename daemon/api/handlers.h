@@ -38,6 +38,10 @@ route_handler api_get_calibration, api_put_calibration, api_put_trial, api_delet
 route_handler api_get_search, api_post_search, api_delete_search, api_post_reading;
 /* records.c */
 route_handler api_list_records;
+/* export.c: goes on from api_list_records(), with its filter in request->kept. */
+route_handler api_export_records;
+/* import.c */
+route_handler api_import_records;
 /* trace.c */
 route_handler api_get_trace;
 /* sim.c */

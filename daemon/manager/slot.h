@@ -85,6 +85,8 @@ int slot_fit_module(struct slot *slot, const char *serial, struct slot_op *op, s
 /* Moves VCOM by so many codes, as far as is safe, and makes that a trial. */
 int slot_step_trial(struct slot *slot, int step, uint64_t timeout_us, struct panel_op *op,
 		    struct error *error);
+/* Takes on the module's current record if that is another one now. If not, a trial goes on. */
+void slot_refresh_record(struct slot *slot, struct slot_op *op);
 /*
  * Appends a record of what `body` gives, of the trial, or of an earlier revision. The record is the
  * op's result.

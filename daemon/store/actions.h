@@ -27,6 +27,8 @@ store_action store_delete_preset;
 store_action store_add_record;
 /* {model, serial, revision} -> the record that was current at that revision */
 store_action store_find_revision;
+/* {id} -> the record, or NULL */
+store_action store_find_record;
 /* {model, serial} -> the record, or NULL */
 store_action store_current_record;
 /* {model, serial, after, limit}, of which the first two may be absent -> [{seq, ...record}, ...] */
@@ -38,3 +40,8 @@ store_action store_list_tokens;
 store_action store_add_token;
 /* {name} */
 store_action store_delete_token;
+/*
+ * For a store_task. Adds the record unless its id is there, and returns whether it did. One
+ * without a revision gets its module's next.
+ */
+int store_merge_record(struct database *database, const json_t *record, struct error *error);
