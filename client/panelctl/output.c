@@ -17,7 +17,7 @@ struct table {
 static void *or_exit(void *pointer)
 {
 	if (!pointer) {
-		fputs("panelctl: out of memory\n", stderr);
+		fputs(PROGRAM_NAME ": out of memory\n", stderr);
 		exit(EXIT_FAILURE);
 	}
 	return pointer;
@@ -100,7 +100,7 @@ void print_error(const char *format, ...)
 	text = format_list(format, args);
 	va_end(args);
 	fflush(stdout);
-	fputs("panelctl: ", stderr);
+	fputs(PROGRAM_NAME ": ", stderr);
 	print_text(stderr, RED, text);
 	fputc('\n', stderr);
 }

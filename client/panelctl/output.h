@@ -6,6 +6,11 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+/* What errors begin with. Another program that links this file defines its own. */
+#ifndef PROGRAM_NAME
+#define PROGRAM_NAME "panelctl"
+#endif
+
 #define _free_ __attribute__((cleanup(free_pointer)))
 
 static inline void free_pointer(void *pointer)
