@@ -24,12 +24,13 @@ include daemon/local.mk
 include client/local.mk
 include docs/local.mk
 include systemd/local.mk
+include client/fleet/local.mk
 include tests/local.mk
 
 # For clang-tidy, which runs in the source tree.
 print-cflags:
 	@echo -I$(abs_builddir) -I$(abs_srcdir)/daemon -I$(abs_srcdir)/client/lib \
 		-include build-config.h \
-		-DSYSCONFDIR=__FILE__ -DLOCALSTATEDIR=__FILE__ $(AM_CFLAGS)
+		-DSYSCONFDIR=__FILE__ -DLOCALSTATEDIR=__FILE__ $(AM_CFLAGS) $(FLEET_CFLAGS)
 
 .PHONY: print-cflags

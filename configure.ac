@@ -33,6 +33,9 @@ AM_CONDITIONAL([LIBGPIOD2], [$PKG_CONFIG --atleast-version=2 libgpiod])
 
 PKG_CHECK_MODULES([JANSSON], [jansson >= 2.14])
 PKG_CHECK_MODULES([CLIENT], [jansson >= 2.14 libcurl >= 7.84])
+PKG_CHECK_MODULES([FLEET], [gnutls jansson >= 2.14 libpq >= 14])
+AC_CHECK_LIB([csv], [csv_fwrite], [FLEET_LIBS="$FLEET_LIBS -lcsv"],
+	[AC_MSG_ERROR([libcsv is missing])])
 
 AC_PATH_PROG([LOWDOWN], [lowdown])
 AM_CONDITIONAL([HAVE_LOWDOWN], [test -n "$LOWDOWN"])
