@@ -1,6 +1,6 @@
 # The man pages are made from the manual, so that the two cannot differ.
 if HAVE_LOWDOWN
-man_MANS = libpaneld.3 panelctl.1 paneld.8 paneld.conf.5
+man_MANS = libpaneld.3 panelctl.1 paneld-fleet.1 paneld.8 paneld.conf.5
 CLEANFILES += $(man_MANS)
 endif
 
@@ -10,6 +10,8 @@ libpaneld.3: docs/library.md scripts/make-man
 	$(call make_man,client library of the TFT panel daemon)
 panelctl.1: docs/panelctl.md scripts/make-man
 	$(call make_man,control and calibrate TFT panels)
+paneld-fleet.1: docs/fleet.md scripts/make-man
+	$(call make_man,share panel calibrations through PostgreSQL)
 paneld.8: docs/running.md scripts/make-man
 	$(call make_man,power and configure TFT panels over SPI and GPIO)
 paneld.conf.5: docs/configuration.md scripts/make-man

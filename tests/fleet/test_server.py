@@ -1,0 +1,125 @@
+"""The schema, roles, secrets, a pooler and a standby."""
+
+import subprocess
+
+import pytest
+
+from cluster import (PORT, environment, make_server_directory, program, record, run_fleet,
+                     unprivileged)
+from harness import wait_for
+
+
+def test_init_is_repeatable_and_refuses_a_newer_schema(fleet, a):
+    fleet.add_records("a", [record()])
+    assert "already" in fleet.run("owner", "init").stdout
+    assert len(fleet.ids()) == 1
+    fleet.sql("INSERT INTO paneld.migration VALUES (999, 'future')")
+    assert "version 999" in fleet.run("owner", "init", status=1).stderr
+    fleet.sync("a", a)
+
+
+def test_errors_name_the_remedy(fleet, a):
+    assert "paneld_reader" in fleet.run("a", "report", status=1).stderr
+    assert "paneld_kiosk" in fleet.sync("reader", a, status=1).stderr
+    fleet.sql("DROP SCHEMA paneld CASCADE")
+    assert "paneld-fleet init" in fleet.sync("a", a, status=1).stderr
+    assert "now" in fleet.run("owner", "init").stdout
+    fleet.sync("a", a)
+    fleet.stop()
+    assert "cannot open the fleet database" in fleet.sync("a", a, status=1).stderr
+
+
+def test_a_kiosk_changes_neither_history_nor_another_kiosk(fleet, a, b):
+    fleet.add_records("a", [record("X1", kiosk="b")])
+    assert fleet.sql("SELECT kiosk FROM paneld.calibration") == "a"
+    fleet.sync("a", a)
+    fleet.sync("b", b)
+    for statement in ["UPDATE paneld.calibration SET vcom_code = 1",
+                      "DELETE FROM paneld.calibration", "TRUNCATE paneld.calibration"]:
+        assert "permission denied" in fleet.psql(statement, "a").stderr
+        assert "immutable" in fleet.psql(statement, "owner").stderr
+    for statement in ["DELETE FROM paneld.panel", "UPDATE paneld.kiosk SET synced_at = now()",
+                      "UPDATE paneld.backlight SET hours = 0", "DELETE FROM paneld.receipt",
+                      "SELECT FROM paneld.inventory", "SET ROLE b"]:
+        assert "permission denied" in fleet.psql(statement, "a").stderr
+    fleet.call("a", "set_inventory", [])
+    assert [row["kiosk"] for row in fleet.report("inventory")] == ["b"]
+
+
+def test_the_server_refuses_records_that_a_kiosk_could_not_parse(fleet):
+    for note in 10 ** 30, [[[[[[[[[1]]]]]]]]]:
+        with pytest.raises(AssertionError, match="details_are_readable"):
+            fleet.add_records("a", [record(note=note)])
+
+
+def test_secrets_come_from_files(fleet, a, scratch):
+    fleet.sql("ALTER ROLE a PASSWORD 'secret'")
+    fleet.stop()
+    (fleet.data / "pg_hba.conf").write_text("local all a scram-sha-256\nlocal all all trust\n")
+    fleet.start()
+    service, secret = scratch / "pg_service.conf", scratch / "paneld-fleet.pgpass"
+    service.write_text("\n".join(["[paneld-fleet]", *fleet.conninfo("a").split(), ""]))
+    secret.write_text("*:*:fleet:a:secret\n")
+    unit = {"PGSERVICEFILE": service, "PGSERVICE": "paneld-fleet", "PANELD_URL": a.url}
+
+    assert "no password" in run_fleet("sync", status=1, **unit).stderr
+    secret.chmod(0o600)
+    run_fleet("sync", PGPASSFILE=secret, **unit)
+    secret.chmod(0o440)  # as systemd's ACL makes it look
+    run_fleet("sync", CREDENTIALS_DIRECTORY=scratch, **unit)
+    refusal = run_fleet("sync", "--database", "password=secret", status=1, **unit).stderr
+    assert ".pgpass" in refusal and "secret" not in refusal
+
+
+def test_a_standby_in_the_host_list(fleet, template, copy_cluster, a):
+    standby = copy_cluster("standby", template)
+    standby.as_server("touch", standby.data / "standby.signal")
+    standby.start()
+    hosts = f"host={standby.directory},{fleet.directory} port={PORT} dbname=fleet user=a"
+    saved = a.panel().put("/calibration", {"vcom": 1.45})
+    run_fleet("sync", "--database", hosts, "--url", a.url)
+    assert (fleet.ids(), standby.ids()) == ({saved["id"]}, set())
+    assert standby.report("spread") == []
+
+    # The standby takes over without ever having seen that record.
+    fleet.stop()
+    standby.sql("SELECT pg_promote()")
+    run_fleet("sync", "--database", hosts, "--url", a.url)
+    assert standby.ids() == {saved["id"]}
+
+
+@pytest.fixture
+def pooler(fleet, scratch):
+    """PgBouncer, which wipes the server's session after every transaction."""
+    directory = scratch / "pooler"
+    make_server_directory(directory)
+    (directory / "users").write_text('"a" ""\n"b" ""\n"owner" ""\n"reader" ""\n')
+    (directory / "ini").write_text(f"""
+[databases]
+fleet = host={fleet.directory} port={PORT} max_db_connections=1
+[pgbouncer]
+unix_socket_dir = {directory}
+listen_port = {PORT}
+auth_type = trust
+auth_file = {directory}/users
+pool_mode = transaction
+server_reset_query_always = 1
+""")
+    with subprocess.Popen([program("pgbouncer"), directory / "ini"], cwd=directory,
+                          env=environment(), **unprivileged()) as process:
+        try:
+            wait_for((directory / f".s.PGSQL.{PORT}").exists)
+            yield f"host={directory} port={PORT} dbname=fleet"
+        finally:
+            process.kill()
+
+
+def test_through_a_pooler_in_transaction_mode(fleet, pooler, a, b):
+    saved = a.panel().put("/calibration", {"vcom": 1.45})
+    b.panel().put("/module", {"serial": "A1"})
+    run_fleet("init", "--database", pooler, PGUSER="owner")
+    for role, daemon in ("a", a), ("b", b):
+        run_fleet("sync", "--database", pooler, "--url", daemon.url, PGUSER=role)
+    assert b.panel().get("/calibration") == saved
+    assert "pd035qx2" in run_fleet("report", "--database", pooler, PGUSER="reader").stdout
+    assert [row["kiosk"] for row in fleet.report("inventory")] == ["a", "b"]
