@@ -175,7 +175,7 @@ def test_a_kill_midway(fleet, a, victim, statement, arrived):
             assert "safe to run this again" in sync.stderr.read()
             fleet.start()
         assert len(fleet.ids()) == arrived
-        assert fleet.report("inventory") == []
+        assert fleet.sql("SELECT count(*) FROM paneld.kiosk") == "0"
 
     fleet.sync("a", a)
     assert fleet.ids() == {each["id"] for each in [*records, theirs]}
