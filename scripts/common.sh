@@ -15,8 +15,6 @@ test_packages=(
 	"${build_packages[@]}" check device-tree-compiler g++ openssl prometheus python3-jsonschema
 	python3-pytest python3-pytest-xdist
 )
-# For paneld-fleet.
-build_packages+=(libcsv-dev libgnutls28-dev libpq-dev)
 
 say() {
 	printf '\n== %s\n' "$*"

@@ -114,7 +114,7 @@ static int check_shape(const struct reader *reader, const struct sheet_row *row,
 		}
 	}
 	if (header->separator == ',' && row->count != header->count &&
-	    is_digits(cell_at(row, reader->vcom)) && !cell_at(row, reader->vcom)[1] &&
+	    is_digits(cell_at(row, reader->vcom)) && strlen(cell_at(row, reader->vcom)) == 1 &&
 	    is_digits(cell_at(row, reader->vcom + 1))) {
 		*key = "vcom";
 		return error_set(
