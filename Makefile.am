@@ -7,7 +7,9 @@ AM_CPPFLAGS = \
 	-I$(srcdir)/daemon \
 	-I$(srcdir)/client/lib
 
+# libtool compiles everything as PIC, under which a file's own functions are otherwise not inlined.
 AM_CFLAGS = \
+	-fno-semantic-interposition \
 	-std=c11 -Wall -Wextra -Wshadow -Wformat=2 -Wmissing-prototypes -Wstrict-prototypes -Wvla \
 	-Wno-unused-parameter -Wno-missing-field-initializers \
 	$(DAEMON_CFLAGS)

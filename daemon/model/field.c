@@ -56,7 +56,7 @@ unsigned int field_get(const struct field *field, const struct regs *regs)
 {
 	unsigned int code = 0;
 
-	for (size_t i = 0; i < field_part_count(field); i++)
+	for (size_t i = 0; i < FIELD_PARTS && field->parts[i].name; i++)
 		code = code * (bits_code_max(&field->parts[i]) + 1) +
 		       bits_get(&field->parts[i], regs);
 	return code;

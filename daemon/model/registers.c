@@ -155,8 +155,14 @@ static int check_field(const struct field *field, const struct regs *before,
 {
 	unsigned int code = field_get(field, after);
 	bool changed = code != field_get(field, before);
-	double value = field_value(field, after);
-	const char *symbol = field->parts[field_part_count(field) - 1].name;
+	const char *symbol;
+	double value;
+
+	/* Other fields can move a value past its limit, so that holds whatever has changed. */
+	if (!changed && !field->limit)
+		return 0;
+	value = field_value(field, after);
+	symbol = field->parts[field_part_count(field) - 1].name;
 
 	if (field->group == FIELD_POWER && changed)
 		return error_set(
@@ -167,7 +173,6 @@ static int check_field(const struct field *field, const struct regs *before,
 	if (!field_span(field, code) && changed && (field->limit || !force))
 		error_format(error, "%s: code %u of %s is reserved%s", field->name, code, symbol,
 			     field->limit ? ", and its effect on a limit is unknown" : FORCE_HINT);
-	/* Other fields can move a value past its limit, so this holds whatever has changed. */
 	else if (field->limit && !isnan(value) && !field_allows(field, after, code))
 		error_format(error, "%s would be %.4g %s, past the datasheet's limit", field->name,
 			     value, field->unit);

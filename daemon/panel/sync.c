@@ -64,7 +64,7 @@ static bool send(struct panel *panel, const struct regs *regs, unsigned int addr
 static void send_batch(struct panel *panel)
 {
 	const struct regs *regs = panel->sync.attempts++ ? &panel->sync.chip : &panel->regs;
-	uint64_t frame_us = panel_frame_us(panel);
+	uint64_t frame_us = panel->model->latches_on_vsync ? panel_frame_us(panel) : 0;
 
 	for (size_t i = 0; i < panel->sync.batch.count; i++) {
 		unsigned int address = panel->sync.batch.address[i];
@@ -75,7 +75,7 @@ static void send_batch(struct panel *panel)
 			break;
 	}
 	panel->marks[MARK_SENT] = panel_now_us(panel);
-	if (panel->model->latches_on_vsync)
+	if (frame_us)
 		panel->sync.settled_us =
 			panel->marks[MARK_SENT] + MAX(frame_us, panel_frame_us(panel)) + 1;
 }
