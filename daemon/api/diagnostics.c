@@ -16,7 +16,7 @@ static void reply(struct request *request)
 	struct regs found = { 0 };
 
 	list_addresses(request->model, &list);
-	for (size_t i = 0; i < request->op.op.count; i++)
+	for (size_t i = 0; i < MIN(list.count, request->op.op.count); i++)
 		found.value[list.address[i]] = request->op.op.values[i];
 	FOR_EACH(bits, request->op.op.count ? request->model->diagnostics : NULL)
 		json_object_set_new(json, bits->name,

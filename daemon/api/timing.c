@@ -20,9 +20,10 @@ static int find_mode(struct request *request, struct video_mode *mode)
 		input = json_object_get(request->body, "input");
 	if (input)
 		r = setting_put(model, model_field(model, "input"), &regs, input, &request->error);
-	if (r == 0)
-		video_mode_for(model, &regs, mode);
-	return r;
+	if (r < 0)
+		return r;
+	video_mode_for(model, &regs, mode);
+	return 0;
 }
 
 int api_get_timing(struct request *request)
