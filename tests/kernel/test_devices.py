@@ -76,7 +76,7 @@ def test_backlight_class(machine):
     await_level(machine, "CLASS_PWM", 0)
 
 
-def test_dac_makes_vcom_only_while_the_rails_are_up(machine):
+def test_dac_makes_vcom_only_while_the_panel_is_awake(machine):
     machine.start(PD050QX1 | {"dac": "iio:mcp4922:0", "serial": "A1"})
     machine.trace()
     machine.power("on")
@@ -85,10 +85,11 @@ def test_dac_makes_vcom_only_while_the_rails_are_up(machine):
     trace = machine.trace()
     # The MCP4922's word ends in twelve bits of its 5 V reference.
     words = trace.words(16, bus="DAC")
-    volts = [int(text[1:], 16) * 5 / 4096 for text, _ in groupby(texts(words))]
-    assert volts == pytest.approx([3.68, 3.5, 0], abs=0.001)
-    assert trace.time("VGG", 1) < words[0].start < trace.time("LIGHT", 1)
-    assert trace.time("LIGHT", 0) < words[-1].end < trace.time("VGG", 0)
+    changes = [next(alike) for _, alike in groupby(words, lambda word: word.text)]
+    volts = [int(text[1:], 16) * 5 / 4096 for text in texts(changes)]
+    assert volts == pytest.approx([0, 3.68, 3.5, 0], abs=0.001)
+    assert trace.time("RESET", 1) < changes[1].start < trace.time("LIGHT", 1)
+    assert trace.time("LIGHT", 0) < changes[3].end < trace.time("VGG", 0)
 
 
 def test_watched_video(machine):
