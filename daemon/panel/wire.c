@@ -17,6 +17,11 @@ static bool succeeded(struct panel *panel, int r, const struct error *error)
 	return r >= 0;
 }
 
+static int attempts_allowed(const struct panel *panel)
+{
+	return panel_is_descending(panel) ? DESCENT_ATTEMPTS : 1;
+}
+
 /* Returns false only if the port fails; a line that the board straps is left out. */
 bool wire_set_level(struct panel *panel, size_t index, bool level)
 {
@@ -24,26 +29,30 @@ bool wire_set_level(struct panel *panel, size_t index, bool level)
 	struct video *video = index == LEVEL_VIDEO ? panel->board->video : NULL;
 	const char *name = line ? panel->model->pins[index].name : "video";
 	struct error error;
-	int r;
+	int attempts = attempts_allowed(panel), r;
 
 	if (panel->levels[index] == level || (!line && !(video && video->enable)))
 		return true;
-	r = line ? line->set(line, level, &error) : video->enable(video, level, &error);
+	do
+		r = line ? line->set(line, level, &error) : video->enable(video, level, &error);
+	while (!succeeded(panel, r, &error) && --attempts > 0);
 	panel->levels[index] = (int8_t)(r < 0 ? -1 : level);
 	if (r >= 0)
 		record(panel, (struct trace_event){ .kind = TRACE_LINE, .line = { name, level } });
-	return succeeded(panel, r, &error);
+	return r >= 0;
 }
 
 bool wire_set_dac(struct panel *panel, double volts)
 {
 	struct dac *dac = panel->board->dac;
 	struct error error;
+	int attempts = attempts_allowed(panel);
 
 	if (!dac)
 		return true;
-	if (!succeeded(panel, dac->set(dac, volts, &error), &error))
-		return false;
+	while (!succeeded(panel, dac->set(dac, volts, &error), &error))
+		if (--attempts == 0)
+			return false;
 	record(panel, (struct trace_event){ .kind = TRACE_DAC, .value = volts });
 	return true;
 }
@@ -52,9 +61,11 @@ bool wire_set_backlight(struct panel *panel, double percent)
 {
 	struct backlight *port = panel->board->backlight;
 	struct error error;
+	int attempts = attempts_allowed(panel);
 
-	if (port && !succeeded(panel, port->set(port, percent, &error), &error))
-		return false;
+	while (port && !succeeded(panel, port->set(port, percent, &error), &error))
+		if (--attempts == 0)
+			return false;
 	if (percent != panel->backlight.output)
 		record(panel, (struct trace_event){ .kind = TRACE_BACKLIGHT, .value = percent });
 	return true;
@@ -64,7 +75,7 @@ static bool transfer(struct panel *panel, struct frame *frames, size_t count)
 {
 	struct spi *spi = panel->board->spi;
 	struct error error;
-	int attempts = panel_is_descending(panel) ? DESCENT_ATTEMPTS : 1;
+	int attempts = attempts_allowed(panel);
 
 	while (!succeeded(panel, spi->transfer(spi, frames, count, &error), &error))
 		if (--attempts == 0)
