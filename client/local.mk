@@ -32,6 +32,7 @@ bin_PROGRAMS += panelctl
 panelctl_LDADD = libpaneld.la $(JANSSON_LIBS) -lm
 panelctl_SOURCES = \
 	client/panelctl/cli.h \
+	client/panelctl/cmd-backup.c \
 	client/panelctl/cmd-calibrate.c \
 	client/panelctl/cmd-calibration.c \
 	client/panelctl/cmd-files.c \

@@ -2,12 +2,9 @@
 
 #include "api/server.h"
 #include "base/log.h"
-#include "hw/device.h"
 
-#include <fcntl.h>
 #include <signal.h>
 #include <string.h>
-#include <sys/stat.h>
 #include <systemd/sd-daemon.h>
 
 /* The unit's RestartKillSignal. */
@@ -16,7 +13,6 @@
 struct daemon {
 	const struct config *config;
 	struct loop loop;
-	int state_fd;
 	struct store *store;
 	struct manager manager;
 	struct api api;
@@ -129,25 +125,26 @@ static int on_store_ready(sd_event_source *source, int fd, uint32_t events, void
 	return 0;
 }
 
-/* A directory that cannot be had is the store's to report: the panels must light without it. */
+static void on_store_recovered(void *data)
+{
+	struct daemon *daemon = data;
+
+	access_reload(&daemon->api.access);
+	for (size_t i = 0; i < daemon->manager.count; i++)
+		slot_catch_up(daemon->manager.slots[i]);
+}
+
 static int open_store(struct daemon *daemon, struct error *error)
 {
 	const char *directory = daemon->config->state_dir;
-	_free_ char *path = directory ? xasprintf("%s/paneld.db", directory) : NULL;
-	int r = 0;
+	_free_ char *path = directory ? xasprintf("%s/" STORE_FILE, directory) : NULL;
+	int r = store_new(path, &daemon->store, error);
 
-	if (directory) {
-		mkdir(directory, 0750);
-		daemon->state_fd = open(directory, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-	} else {
-		log_message(LOG_INFO, NULL, "without --state-dir, nothing is kept after the stop");
-	}
-	if (daemon->state_fd >= 0)
-		r = device_lock(daemon->state_fd, directory, error);
-	if (r == 0)
-		r = store_new(path, &daemon->store, error);
 	if (r < 0)
 		return r;
+	if (!directory)
+		log_message(LOG_INFO, NULL, "without --state-dir, nothing is kept after the stop");
+	store_watch(daemon->store, &daemon->loop.clock, on_store_recovered, daemon);
 	r = sd_event_add_io(daemon->loop.event, NULL, store_fd(daemon->store), EPOLLIN,
 			    on_store_ready, daemon->store);
 	return checked(r, "watch the store", error);
@@ -250,13 +247,12 @@ static void finish(struct daemon *daemon)
 	manager_finish(&daemon->manager);
 	api_finish(&daemon->api);
 	store_free(daemon->store);
-	close_pointer(&daemon->state_fd);
 	loop_finish(&daemon->loop);
 }
 
 int daemon_run(const struct config *config, struct error *error)
 {
-	struct daemon daemon = { .config = config, .state_fd = -1 };
+	struct daemon daemon = { .config = config };
 	int r = start(&daemon, error);
 
 	if (r == 0)

@@ -14,6 +14,7 @@ libdaemon_la_SOURCES = \
 	daemon/api/api.h \
 	daemon/api/audit.c \
 	daemon/api/audit.h \
+	daemon/api/backup.c \
 	daemon/api/calibration.c \
 	daemon/api/connection.h \
 	daemon/api/diagnostics.c \
@@ -180,8 +181,12 @@ libdaemon_la_SOURCES = \
 	daemon/sim/sim.h \
 	daemon/sim/tx09d200vm0bpa.c \
 	daemon/store/actions.h \
+	daemon/store/backup.c \
+	daemon/store/backup.h \
 	daemon/store/database.c \
 	daemon/store/database.h \
+	daemon/store/file.c \
+	daemon/store/file.h \
 	daemon/store/panels.c \
 	daemon/store/presets.c \
 	daemon/store/records.c \

@@ -1,8 +1,10 @@
 /* The command line. */
 #include "base/log.h"
 #include "daemon.h"
+#include "store/backup.h"
 
 #include <getopt.h>
+#include <signal.h>
 #include <stdio.h>
 
 #define CONFIG_PATH SYSCONFDIR "/paneld/paneld.conf"
@@ -12,7 +14,7 @@
 #define EXIT_USAGE 2
 
 struct arguments {
-	const char *config_path, *state_dir, *models;
+	const char *config_path, *state_dir, *models, *backup;
 	const char *listen[LISTENERS_MAX + 1];
 	size_t listen_count;
 	bool simulate, check;
@@ -29,6 +31,7 @@ static void print_help(void)
 	       "  --listen ADDR            listen on unix:PATH or HOST:PORT; may be repeated\n"
 	       "  --state-dir DIR          keep the database in DIR instead of " STATE_DIR "\n"
 	       "  --check-config           check the configuration, touch nothing, and exit\n"
+	       "  --restore FILE           replace the database with that backup, and exit\n"
 	       "  --help                   show this text\n"
 	       "  --version                show the version\n"
 	       "\n"
@@ -50,6 +53,7 @@ static int parse_arguments(int argc, char **argv, struct arguments *arguments)
 		{ "listen", required_argument, NULL, 'l' },
 		{ "state-dir", required_argument, NULL, 'd' },
 		{ "check-config", no_argument, NULL, 't' },
+		{ "restore", required_argument, NULL, 'r' },
 		{ "help", no_argument, NULL, 'h' },
 		{ "version", no_argument, NULL, 'v' },
 		{ 0 },
@@ -74,6 +78,9 @@ static int parse_arguments(int argc, char **argv, struct arguments *arguments)
 		case 't':
 			arguments->check = true;
 			break;
+		case 'r':
+			arguments->backup = optarg;
+			break;
 		case 'h':
 			print_help();
 			return EXIT_SUCCESS;
@@ -84,6 +91,10 @@ static int parse_arguments(int argc, char **argv, struct arguments *arguments)
 			log_message(LOG_ERR, NULL, "see paneld --help");
 			return EXIT_USAGE;
 		}
+	}
+	if (arguments->backup && (arguments->simulate || arguments->check)) {
+		log_message(LOG_ERR, NULL, "--restore goes only with --state-dir or --config");
+		return EXIT_USAGE;
 	}
 	if (optind == argc)
 		return -1;
@@ -153,6 +164,28 @@ static void print_summary(const struct config *config)
 	printf("The configuration is valid%s.\n", config->slot_count ? "" : ", but has no panel");
 }
 
+/* The configuration is needed only to name the directory, and a new card may have none yet. */
+static int restore(const struct arguments *arguments, struct config *config, struct error *error)
+{
+	_free_ char *path = NULL, *aside = NULL;
+	int r = 0;
+
+	if (!arguments->state_dir)
+		r = config_load(config,
+				arguments->config_path ? arguments->config_path : CONFIG_PATH,
+				error);
+	if (r < 0 && (r != -ENOENT || arguments->config_path))
+		return r;
+	choose_state_dir(arguments, config);
+	path = xasprintf("%s/" STORE_FILE, config->state_dir);
+	r = backup_restore(arguments->backup, path, &aside, error);
+	if (r == 0)
+		printf("Restored %s.\n", path);
+	if (r == 0 && aside)
+		printf("The database that it replaces is now %s.\n", aside);
+	return r;
+}
+
 int main(int argc, char **argv)
 {
 	struct arguments arguments = { 0 };
@@ -162,10 +195,13 @@ int main(int argc, char **argv)
 
 	if (r >= 0)
 		return r;
-	r = configure(&arguments, config, &error);
+	/* A limit on the size of files is a full disk like any other. */
+	signal(SIGXFSZ, SIG_IGN);
+	r = arguments.backup ? restore(&arguments, config, &error)
+			     : configure(&arguments, config, &error);
 	if (r == 0 && arguments.check)
 		print_summary(config);
-	else if (r == 0)
+	else if (r == 0 && !arguments.backup)
 		r = daemon_run(config, &error);
 	if (r < 0)
 		log_message(LOG_ERR, NULL, "%s", error.text);

@@ -1,4 +1,4 @@
-/* Calibration records as files. */
+/* Calibration records, and the whole database, as files. */
 #include "private.h"
 
 #include <stdio.h>
@@ -108,4 +108,14 @@ PANELD_EXPORT int paneld_export_records(struct paneld *ctx, const char *model, c
 	r = path ? http_download(ctx, path, file) : context_fail(ctx, ENOMEM, "out of memory");
 	free(path);
 	return r;
+}
+
+PANELD_EXPORT int paneld_back_up(struct paneld *ctx, FILE *file)
+{
+	if (!ctx)
+		return -EINVAL;
+	ctx->http_status = 0;
+	if (!file)
+		return context_fail(ctx, EINVAL, "a backup needs a file");
+	return http_download(ctx, "/v1/backup", file);
 }

@@ -321,6 +321,12 @@ int paneld_import_records(struct paneld *ctx, const void *file, size_t size, con
 int paneld_export_records(struct paneld *ctx, const char *model, const char *serial,
 			  const char *format, FILE *file);
 
+/*
+ * Writes a consistent copy of the daemon's database, which is an SQLite file, as it arrives; after
+ * a failure the file is incomplete. Fails with -EIO also if the file cannot be written.
+ */
+int paneld_back_up(struct paneld *ctx, FILE *file);
+
 /* Any route. */
 
 /*

@@ -74,6 +74,8 @@ const struct command commands[] = {
 	{ "whoami", "", "", "Show your role",
 	  "--token-file kiosk.token", run_whoami },
 
+	{ "backup", "FILE", "", "Copy the database, for paneld --restore",
+	  "kiosk-12.db", run_backup },
 	{ "suspend", "", "", "Power every panel down until resume",
 	  "\n", run_suspend },
 	{ "resume", "", "", "Bring every panel back to its target",

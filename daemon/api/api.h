@@ -15,6 +15,7 @@ struct api {
 		uint64_t until_us;
 	} statuses[SLOTS_MAX];
 	uint64_t replies[6]; /* by the first digit of their status */
+	bool backing_up;
 };
 
 /* The options and the manager must outlive it. */

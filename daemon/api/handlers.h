@@ -42,6 +42,8 @@ route_handler api_list_records;
 route_handler api_export_records;
 /* import.c */
 route_handler api_import_records;
+/* backup.c */
+route_handler api_get_backup;
 /* trace.c */
 route_handler api_get_trace;
 /* sim.c */

@@ -125,6 +125,11 @@ static int check_can_save(const struct slot *slot, json_t *body, struct error *e
 	if (calibration_check_supported(&slot->calibration, error) < 0 ||
 	    json_check_keys(body, keys, error) < 0 || search_check_idle(&slot->search, error) < 0)
 		return -error->code;
+	if (!slot->loaded)
+		return error_set(error, EIO, "the fitted module is not known yet: %s",
+				 store_problem(slot->store)
+					 ? store_problem(slot->store)
+					 : "the database is being read; try again");
 	if (!slot->serial)
 		return error_set(
 			error, EBUSY,

@@ -88,16 +88,33 @@ static void restore(struct slot *slot, json_t *state)
 		log_message(LOG_ERR, slot->name, "the saved settings are not used: %s", error.text);
 		return;
 	}
-	if (percent > 0 && percent <= 100)
-		slot_set_backlight(slot, percent, 0, NULL);
+	if (percent > 0 && percent <= 100) {
+		slot->saved_percent = percent;
+		/* A panel that has been dimmed to nothing meanwhile stays so. */
+		if (slot->panel->backlight.percent > 0)
+			slot_set_backlight(slot, percent, 0, NULL);
+	}
 	free(slot->preset);
 	slot->preset = preset ? xstrdup(preset) : NULL;
+}
+
+/* Lays what differs between `before` and `now` over the stored state. */
+static void keep_changes(json_t *stored, json_t *before, json_t *now)
+{
+	json_t *percent = json_object_get(now, "backlight_percent");
+
+	json_object_update(json_object_get(stored, "codes"), json_object_get(now, "codes"));
+	json_object_update(json_object_get(stored, "forced"), json_object_get(now, "forced"));
+	if (!json_equal(percent, json_object_get(before, "backlight_percent")))
+		json_object_set(stored, "backlight_percent", percent);
+	json_object_del(stored, "preset");
 }
 
 static void on_loaded(void *data, json_t *result, const struct error *error)
 {
 	struct slot *slot = data;
 	_json_ json_t *state = current_state(slot);
+	json_t *stored = json_object_get(result, "state");
 
 	slot->saving = false;
 	if (error) {
@@ -106,10 +123,14 @@ static void on_loaded(void *data, json_t *result, const struct error *error)
 	}
 	slot->loaded = true;
 	/* If the store comes up late, what users have set meanwhile is newer than what it holds. */
-	if (json_has(result, "state") && json_equal(state, slot->saved)) {
-		restore(slot, json_object_get(result, "state"));
+	if (stored) {
+		bool changed = !json_equal(state, slot->saved);
+
+		if (changed)
+			keep_changes(stored, slot->saved, state);
+		restore(slot, stored);
 		json_decref(slot->saved);
-		slot->saved = current_state(slot);
+		slot->saved = changed ? NULL : current_state(slot);
 	}
 	slot_save_soon(slot);
 	slot_use_module(slot, result, NULL);
@@ -161,16 +182,20 @@ void slot_save_soon(struct slot *slot)
 		timer_set_after(&slot->save_timer, SAVE_DELAY_US);
 }
 
-static void on_save_timer(void *data)
+void slot_catch_up(struct slot *slot)
 {
-	struct slot *slot = data;
-
+	timer_stop(&slot->save_timer);
 	if (slot->saving)
 		slot_save_soon(slot);
 	else if (slot->loaded)
 		slot_save_now(slot);
 	else
 		slot_load(slot);
+}
+
+static void on_save_timer(void *data)
+{
+	slot_catch_up(data);
 }
 
 void slot_init_persistence(struct slot *slot, struct clock *clock)

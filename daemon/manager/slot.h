@@ -98,6 +98,8 @@ void slot_init_persistence(struct slot *slot, struct clock *clock);
 void slot_load(struct slot *slot);
 void slot_save_soon(struct slot *slot);
 void slot_save_now(struct slot *slot);
+/* Loads or saves what the store has failed to. */
+void slot_catch_up(struct slot *slot);
 
 /* hours.c: the backlight's age. */
 void slot_init_hours(struct slot *slot, struct clock *clock);

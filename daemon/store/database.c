@@ -1,40 +1,50 @@
 #include "store/database.h"
 
-#include "base/embedded.h"
 #include "base/json.h"
+#include "store/file.h"
 
-#include <sqlite3.h>
 #include <string.h>
 
-#define APPLICATION_ID 0x706e6c64 /* "pnld" */
-#define BUSY_TIMEOUT_MS 1000
-#define STATEMENTS_KEPT 4
-
-/* schema/sqlite, in order. A file's user_version counts those that it has had. */
-extern const struct embedded_file sqlite_migrations[];
-
-struct database {
-	char *path;
-	sqlite3 *connection;
-	/* Prepared once for an action that repeats them, and dropped after it. */
-	struct {
-		const char *sql;
-		sqlite3_stmt *statement;
-	} kept[STATEMENTS_KEPT];
-	size_t kept_count;
-};
-
-static int fail(struct database *database, struct error *error)
+/* The low byte of an extended status is its kind. */
+static const char *remedy(int status)
 {
-	return error_set(error, EIO, "database %s: %s",
-			 database->path ? database->path : "in memory",
-			 sqlite3_errmsg(database->connection));
+	switch (status & 0xff) {
+	case SQLITE_FULL:
+	case SQLITE_IOERR:
+		return "its disk is full or failing; make room there, or replace it";
+	case SQLITE_BUSY:
+		return "end the program that holds the lock";
+	case SQLITE_READONLY:
+	case SQLITE_CANTOPEN:
+		return "paneld's user must be able to write to it and to its directory";
+	case SQLITE_CORRUPT:
+	case SQLITE_NOTADB:
+		return IF_DAMAGED;
+	default:
+		return NULL;
+	}
 }
 
-static int execute(struct database *database, const char *sql, struct error *error)
+int database_fail_with(struct database *database, int status, const char *cause,
+		       struct error *error)
+{
+	error_format(error, "database %s: %s", database->path ? database->path : "in memory",
+		     cause);
+	if (remedy(status))
+		error_append(error, "; %s", remedy(status));
+	return error_code(error, EIO);
+}
+
+int database_fail(struct database *database, struct error *error)
+{
+	return database_fail_with(database, sqlite3_errcode(database->connection),
+				  sqlite3_errmsg(database->connection), error);
+}
+
+int database_execute(struct database *database, const char *sql, struct error *error)
 {
 	if (sqlite3_exec(database->connection, sql, NULL, NULL, NULL) != SQLITE_OK)
-		return fail(database, error);
+		return database_fail(database, error);
 	return 0;
 }
 
@@ -117,11 +127,16 @@ int database_query(struct database *database, const char *sql, const json_t *arg
 	while (r == 0 && (status == SQLITE_OK || status == SQLITE_ROW)) {
 		status = sqlite3_step(statement);
 		if (status == SQLITE_ROW && rows &&
-		    json_array_append_new(rows, row_to_json(statement)) < 0)
-			r = error_set(error, EIO, "database %s holds damaged text", database->path);
+		    json_array_append_new(rows, row_to_json(statement)) < 0) {
+			database->misread = true;
+			r = error_set(
+				error, EIO,
+				"database %s holds damaged text; paneld --restore replaces it with a backup",
+				database->path);
+		}
 	}
 	if (r == 0 && status != SQLITE_DONE)
-		r = fail(database, error);
+		r = database_fail(database, error);
 	sqlite3_reset(statement);
 	return r;
 }
@@ -141,88 +156,11 @@ int database_changes(struct database *database)
 	return sqlite3_changes(database->connection);
 }
 
-/* Returns the file's version, having only read it. */
-static int check_identity(struct database *database, int newest, struct error *error)
-{
-	_json_ json_t *row = NULL;
-	json_int_t id, version, tables;
-	int r = database_query_row(database,
-				   "SELECT application_id, user_version,"
-				   " (SELECT count(*) FROM sqlite_schema) AS tables"
-				   " FROM pragma_application_id, pragma_user_version",
-				   NULL, &row, error);
-
-	if (r < 0)
-		return r;
-	id = json_integer_value(json_object_get(row, "application_id"));
-	version = json_integer_value(json_object_get(row, "user_version"));
-	tables = json_integer_value(json_object_get(row, "tables"));
-	if ((id != APPLICATION_ID && (id || version || tables)) || version < 0)
-		return error_set(error, EIO, "%s is not a paneld database, and is left alone",
-				 database->path);
-	if (version > newest)
-		return error_set(
-			error, EIO,
-			"database %s is from a newer paneld (format %d, and this one knows %d), and is left alone",
-			database->path, (int)version, newest);
-	return (int)version;
-}
-
-static int migrate(struct database *database, int version, struct error *error)
-{
-	_free_ char *sql = xasprintf("BEGIN IMMEDIATE; %s; PRAGMA application_id = %d;"
-				     "PRAGMA user_version = %d; COMMIT",
-				     sqlite_migrations[version].data, APPLICATION_ID, version + 1);
-
-	return execute(database, sql, error);
-}
-
-static int set_up(struct database *database, struct error *error)
-{
-	int newest = 0, powersafe = 0, version, r;
-
-	while (sqlite_migrations[newest].name)
-		newest++;
-	sqlite3_busy_timeout(database->connection, BUSY_TIMEOUT_MS);
-	/* Power loss on an SD card can damage bytes beside those being written. */
-	sqlite3_file_control(database->connection, "main", SQLITE_FCNTL_POWERSAFE_OVERWRITE,
-			     &powersafe);
-	/* Closing must not fold a journal into a file that turns out not to be ours. */
-	sqlite3_db_config(database->connection, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, NULL);
-	version = check_identity(database, newest, error);
-	if (version < 0)
-		return version;
-	sqlite3_db_config(database->connection, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 0, NULL);
-
-	r = execute(database,
-		    "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;"
-		    "PRAGMA journal_size_limit = 1048576",
-		    error);
-	for (; r == 0 && version < newest; version++)
-		r = migrate(database, version, error);
-	return r;
-}
-
-static void close_file(struct database *database)
+void database_close(struct database *database)
 {
 	drop_statements(database);
 	sqlite3_close(database->connection);
 	database->connection = NULL;
-}
-
-static int open_file(struct database *database, struct error *error)
-{
-	int r = 0;
-
-	if (sqlite3_open_v2(database->path ? database->path : ":memory:", &database->connection,
-			    SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE | SQLITE_OPEN_NOMUTEX,
-			    NULL) != SQLITE_OK)
-		r = fail(database, error);
-	if (r == 0)
-		r = set_up(database, error);
-	if (r < 0)
-		close_file(database);
-	return r;
 }
 
 struct database *database_new(const char *path)
@@ -230,34 +168,80 @@ struct database *database_new(const char *path)
 	struct database *database = xcalloc(1, sizeof(*database));
 
 	database->path = path ? xstrdup(path) : NULL;
+	database->directory_fd = -1;
 	return database;
 }
 
 void database_free(struct database *database)
 {
-	close_file(database);
+	if (database->connection && !database->problem.code)
+		sqlite3_db_config(database->connection, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 0, NULL);
+	database_close(database);
+	close_pointer(&database->directory_fd);
 	free(database->path);
 	free(database);
 }
 
-int database_run(struct database *database, store_task *task, void *data, struct error *error)
+/* Returns 1 if it has changed something. */
+static int transact(struct database *database, store_task *task, void *data, struct error *error)
 {
-	bool fresh = !database->connection;
-	int r = fresh ? open_file(database, error) : 0;
-	int changes;
+	int changes = sqlite3_total_changes(database->connection);
+	int r = database_execute(database, "BEGIN", error);
 
-	if (r < 0)
-		return r;
-	changes = sqlite3_total_changes(database->connection);
-	r = execute(database, "BEGIN", error);
 	if (r == 0)
 		r = task(database, data, error);
 	drop_statements(database);
 	if (r == 0)
-		r = execute(database, "COMMIT", error);
+		r = database_execute(database, "COMMIT", error);
 	if (r < 0)
 		sqlite3_exec(database->connection, "ROLLBACK", NULL, NULL, NULL);
 	/* Otherwise the pages of one big action would stay in memory for good. */
 	sqlite3_db_release_memory(database->connection);
-	return r < 0 ? r : fresh || changes != sqlite3_total_changes(database->connection);
+	return r < 0 ? r : changes != sqlite3_total_changes(database->connection);
+}
+
+/* What can still be read gives a panel its VCOM. Why the rest fails is known already. */
+static int run_to_read(struct database *database, store_task *task, void *data, struct error *error)
+{
+	int r = database->path ? file_open_to_read(database, error) : -EIO;
+
+	if (r >= 0)
+		r = transact(database, task, data, error);
+	database_close(database);
+	if (r == -EIO)
+		*error = database->problem;
+	return r;
+}
+
+int database_run(struct database *database, store_task *task, void *data, struct error *error)
+{
+	int r;
+
+	/* What is written to a file that has been deleted is lost. */
+	if (database->connection && file_has_moved(database))
+		database_close(database);
+	if (!database->connection) {
+		struct error problem = { 0 };
+
+		r = file_open(database, &problem);
+		database->problem = problem;
+		if (r < 0)
+			return run_to_read(database, task, data, error);
+	}
+	database->misread = false;
+	r = transact(database, task, data, error);
+	if (r > 0)
+		database->problem = (struct error){ 0 };
+	if (r != -EIO)
+		return r;
+	database->problem = *error;
+	/* Opening it anew tells whether the problem lasts, but would not see bad text. */
+	if (database->path && !database->misread)
+		database_close(database);
+	return r;
+}
+
+const struct error *database_problem(const struct database *database)
+{
+	return &database->problem;
 }

@@ -5,8 +5,15 @@
 
 struct database *database_new(const char *path);
 void database_free(struct database *database);
-/* Opens the file if need be, and runs the task. Returns 1 if the file proved writable. */
+/* Makes the file's directory if need be. Fails with -EBUSY if another process has it. */
+int database_lock_directory(struct database *database, struct error *error);
+/*
+ * Opens the file if need be, and runs the task. Returns 1 if that has changed something. Where the
+ * file cannot be written, a task that only reads may still succeed.
+ */
 int database_run(struct database *database, store_task *task, void *data, struct error *error);
+/* What was wrong at the last run. Its code is 0 if nothing was. */
+const struct error *database_problem(const struct database *database);
 
 /*
  * Runs one statement, whose text must be static. Each :name in it is bound to that member of

@@ -9,6 +9,9 @@
 #include <string.h>
 #include <sys/eventfd.h>
 
+#define PROBE_MIN_US SECONDS(1)
+#define PROBE_MAX_US SECONDS(30)
+
 struct job {
 	struct job *next;
 	store_action *action; /* or else: */
@@ -16,7 +19,7 @@ struct job {
 	json_t *args, *result;
 	store_done *done;
 	void *data;
-	struct error error;
+	struct error error, problem;
 	bool wrote;
 };
 
@@ -34,6 +37,10 @@ struct store {
 	size_t outstanding;
 	uint64_t writes;
 	struct error problem;
+	struct timer probe_timer;
+	uint64_t probe_us;
+	void (*recovered)(void *data);
+	void *data;
 };
 
 static void append(struct job **list, struct job *job)
@@ -68,6 +75,7 @@ static void *work(void *data)
 		pthread_mutex_unlock(&store->mutex);
 
 		job->wrote = database_run(store->database, run_job, job, &job->error) > 0;
+		job->problem = *database_problem(store->database);
 
 		pthread_mutex_lock(&store->mutex);
 		append(&store->finished, job);
@@ -88,6 +96,12 @@ int store_new(const char *path, struct store **out, struct error *error)
 	pthread_mutex_init(&store->mutex, NULL);
 	pthread_cond_init(&store->wake, NULL);
 	store->database = database_new(path);
+	/* Any other failure comes up again with the first action: panels must light without us. */
+	if (database_lock_directory(store->database, error) == -EBUSY) {
+		database_free(store->database);
+		free(store);
+		return -EBUSY;
+	}
 	store->event_fd = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
 	cause = store->event_fd < 0 ? errno : 0;
 
@@ -112,6 +126,8 @@ void store_free(struct store *store)
 	if (!store)
 		return;
 	store_drain(store);
+	if (store->recovered)
+		timer_stop(&store->probe_timer);
 	pthread_mutex_lock(&store->mutex);
 	store->stopping = true;
 	pthread_cond_signal(&store->wake);
@@ -150,16 +166,46 @@ int store_fd(const struct store *store)
 	return store->event_fd;
 }
 
-/* Reads go on working on a full disk, so only a write shows that a problem is over. */
-static void note_health(struct store *store, const struct job *job)
+/* Running any task opens the file anew, which is the test. */
+static int do_nothing(struct database *database, void *data, struct error *error)
 {
-	if (job->error.code == EIO) {
-		if (strcmp(store->problem.text, job->error.text) != 0)
-			log_message(LOG_ERR, NULL, "%s", job->error.text);
-		store->problem = job->error;
-	} else if (job->wrote && store->problem.code) {
+	return 0;
+}
+
+static void probe(void *data)
+{
+	struct store *store = data;
+
+	store->probe_us = MIN(2 * store->probe_us, PROBE_MAX_US);
+	store_submit_task(store, do_nothing, NULL, NULL);
+}
+
+void store_watch(struct store *store, struct clock *clock, void (*recovered)(void *data),
+		 void *data)
+{
+	timer_init(&store->probe_timer, clock, probe, store);
+	store->probe_us = PROBE_MIN_US;
+	store->recovered = recovered;
+	store->data = data;
+}
+
+static void note_health(struct store *store, const struct error *problem)
+{
+	bool is_over = store->problem.code && !problem->code;
+
+	if (problem->code && strcmp(store->problem.text, problem->text) != 0)
+		log_message(LOG_ERR, NULL, "%s", problem->text);
+	if (is_over)
 		log_message(LOG_NOTICE, NULL, "the database works again");
-		store->problem = (struct error){ 0 };
+	store->problem = *problem;
+	if (!store->recovered)
+		return;
+	if (problem->code && !timer_is_running(&store->probe_timer))
+		timer_set_after(&store->probe_timer, store->probe_us);
+	if (is_over) {
+		timer_stop(&store->probe_timer);
+		store->probe_us = PROBE_MIN_US;
+		store->recovered(store->data);
 	}
 }
 
@@ -180,7 +226,7 @@ void store_dispatch(struct store *store)
 		next = job->next;
 		store->outstanding--;
 		store->writes += job->wrote;
-		note_health(store, job);
+		note_health(store, &job->problem);
 		if (job->done)
 			job->done(job->data, job->result, job->error.code ? &job->error : NULL);
 		json_decref(job->args);

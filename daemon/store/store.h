@@ -4,7 +4,10 @@
  */
 #pragma once
 
+#include "base/clock.h"
 #include "base/error.h"
+
+#define STORE_FILE "paneld.db" /* in the state directory */
 
 struct store;
 struct database;
@@ -17,8 +20,14 @@ typedef int store_task(struct database *database, void *data, struct error *erro
 /* `error` is NULL on success, and then what was written is durable. `result` is borrowed. */
 typedef void store_done(void *data, json_t *result, const struct error *error);
 
-/* With no path the store is in memory. The file is opened by the first action that can. */
+/*
+ * With no path the store is in memory. The file is opened by the first action that can. Its
+ * directory has one user at a time.
+ */
 int store_new(const char *path, struct store **store, struct error *error);
+/* Has the store try again by itself while it has a problem, and tell when that is over. */
+void store_watch(struct store *store, struct clock *clock, void (*recovered)(void *data),
+		 void *data);
 /* Completes what has been submitted first. */
 void store_free(struct store *store);
 
