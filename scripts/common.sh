@@ -12,8 +12,8 @@ build_packages=(
 
 # shellcheck disable=SC2034
 test_packages=(
-	"${build_packages[@]}" check device-tree-compiler g++ openssl prometheus python3-jsonschema
-	python3-pytest python3-pytest-xdist
+	"${build_packages[@]}" check device-tree-compiler g++ libfaketime openssl prometheus
+	python3-jsonschema python3-pytest python3-pytest-xdist
 )
 # For paneld-fleet.
 build_packages+=(libcsv-dev libgnutls28-dev libpq-dev)

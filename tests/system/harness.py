@@ -1,6 +1,7 @@
 """Runs the real daemon and talks HTTP to it."""
 
 import collections
+import contextlib
 import http.client
 import json
 import os
@@ -8,6 +9,7 @@ import pathlib
 import re
 import signal
 import socket
+import sqlite3
 import subprocess
 import time
 
@@ -35,6 +37,17 @@ def word(event):
     if "line" in event:
         return f"{event['line']}={event['level']}"
     return f"dac={event['dac']}" if "dac" in event else f"light={event['backlight']}"
+
+
+def damage_table(path, name):
+    """Overwrites the first page of a table or index."""
+    with contextlib.closing(sqlite3.connect(path)) as database:
+        size, = database.execute("PRAGMA page_size").fetchone()
+        page, = database.execute("SELECT rootpage FROM sqlite_schema WHERE name = ?",
+                                 [name]).fetchone()
+    with open(path, "r+b") as file:
+        file.seek((page - 1) * size)
+        file.write(b"\xa5" * size)
 
 
 class UnixConnection(http.client.HTTPConnection):
@@ -128,6 +141,11 @@ class Daemon:
                                 env={**os.environ, "PANELD_URL": self.url}, **more)
         assert not check or result.returncode == 0, result.stderr
         return result
+
+    @staticmethod
+    def run(*args):
+        """Another paneld, which is to end by itself."""
+        return subprocess.run([PANELD, *args], capture_output=True, text=True, timeout=120)
 
     def panel(self, name="front"):
         return Panel(self, name)
