@@ -137,7 +137,8 @@ static int set_up(struct database *database, struct error *error)
 	sqlite3_file_control(database->connection, "main", SQLITE_FCNTL_POWERSAFE_OVERWRITE,
 			     &powersafe);
 	version = check_identity(database, error);
-	r = version < 0 ? version : file_check(database, false, error);
+	/* The quick check keeps the start short, but cannot tell that a problem is over. */
+	r = version < 0 ? version : file_check(database, database->problem.code != 0, error);
 	if (r == 0)
 		r = database_execute(database,
 				     "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;"

@@ -75,6 +75,18 @@ def test_a_damaged_database_is_not_copied_but_can_be_replaced(daemon, front, bac
     assert front.power("on")["calibration"]["vcom"] == 1.454
 
 
+def test_damage_that_only_a_backup_finds_is_not_forgotten(daemon, backup):
+    daemon.stop()
+    with contextlib.closing(sqlite3.connect(daemon.database)) as database:
+        database.executescript("PRAGMA writable_schema = ON; UPDATE sqlite_schema"
+                               " SET sql = replace(sql, 'serial,', 'method,')"
+                               " WHERE name = 'calibration_by_module'")
+    daemon.start()
+    assert daemon.request("GET", "/v1/backup").status == 503
+    assert daemon.panel().request("PUT", "/module", {"serial": "B2"}).status == 503
+    assert daemon.get("/health")["status"] == "degraded"
+
+
 @pytest.mark.parametrize("spoil, cause", [
     (lambda path: path.unlink(), "No such file"),
     (lambda path: path.write_bytes(b""), "empty"),
