@@ -35,7 +35,7 @@ int tls_load(const char *certificate_path, const char *key_path, struct error *e
 
 	if (r == 0)
 		r = text_read_file(key_path, &key, error);
-	if (r < 0)
+	if (r != 0)
 		return r;
 	r = check_pair(certificate, key);
 	if (r < 0)

@@ -38,8 +38,8 @@ static bool attribute_is(const char *directory, const char *attribute, const cha
 	_free_ char *text = NULL;
 	struct error ignored;
 
-	return sysfs_read_text(directory, attribute, &text, &ignored) == 0 &&
-	       strcmp(text, wanted) == 0;
+	(void)sysfs_read_text(directory, attribute, &text, &ignored);
+	return text && strcmp(text, wanted) == 0;
 }
 
 int sysfs_find(const char *pattern, const char *device, char **directory, struct error *error)
