@@ -48,11 +48,12 @@ START_TEST(a_bad_reply)
 {
 	struct live *live = live_new();
 	struct paneld_status *status = NULL;
-	_close_ int events = live_spawn_fake(live, &bad_replies[_i].reply, 1);
+	int events = live_spawn_fake(live, &bad_replies[_i].reply, 1);
 
 	paneld_set_timeout_ms(live->ctx, bad_replies[_i].result == -ETIMEDOUT ? 200 : 20000);
 	ck_assert_int_eq(paneld_get_status(live->ctx, "a", &status), bad_replies[_i].result);
 	ck_assert(!status && *paneld_get_error(live->ctx));
+	close(events);
 	live_free(live);
 }
 END_TEST
