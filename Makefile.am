@@ -26,6 +26,7 @@ include docs/local.mk
 include systemd/local.mk
 include client/fleet/local.mk
 include tests/local.mk
+include tests/fuzz/local.mk
 
 # For clang-tidy, which runs in the source tree.
 print-cflags:

@@ -45,13 +45,18 @@ install_packages() {
 		apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
 }
 
-# Usage: build DIRECTORY [CONFIGURE-ARGUMENT...]
-build() {
+# Usage: configure DIRECTORY [CONFIGURE-ARGUMENT...]
+configure() {
 	local directory=$1 source=$PWD
 	shift
 	say "Building in $directory"
 	[ -x configure ] || ./autogen.sh
 	mkdir -p "$directory"
 	[ -f "$directory/Makefile" ] || (cd "$directory" && "$source/configure" --quiet "$@")
-	make -C "$directory" --no-print-directory -s -j"$jobs"
+}
+
+# Usage: build DIRECTORY [CONFIGURE-ARGUMENT...]
+build() {
+	configure "$@"
+	make -C "$1" --no-print-directory -s -j"$jobs"
 }

@@ -40,7 +40,9 @@ libsupport_la_SOURCES = \
 	tests/unit/support.c \
 	tests/unit/support.h \
 	tests/unit/tally.c \
-	tests/unit/tally.h
+	tests/unit/tally.h \
+	tests/unit/virtual-clock.c \
+	tests/unit/virtual-clock.h
 libsupport_la_LIBADD = libdaemon.la libpaneld.la $(CHECK_LIBS)
 
 EXTRA_DIST += pytest.ini tests/bench tests/kernel tests/system

@@ -1,18 +1,9 @@
 /* What the Check suites share: a clock that jumps, seeded randomness, and main(). */
 #pragma once
 
-#include "base/clock.h"
+#include "virtual-clock.h"
 
 #include <check.h>
-
-struct virtual_clock {
-	struct clock clock;
-	uint64_t now_us;
-};
-
-void virtual_clock_init(struct virtual_clock *clock);
-/* Moves on, firing each timer on the way at exactly its time. */
-void virtual_clock_advance(struct virtual_clock *clock, uint64_t delay_us);
 
 /* A number below `bound`. The same seed gives the same series on every machine. */
 uint32_t random_below(uint64_t *seed, uint32_t bound);

@@ -1,0 +1,216 @@
+/*
+ * Requests to a fresh daemon without its server: a simulated panel of each model, named after it,
+ * on a virtual clock and a store in memory. Each line of the input is one of these:
+ *
+ *   METHOD TARGET BODY    a request, whose reply is awaited
+ *   &METHOD TARGET BODY   one that those after it may overtake
+ *   +MILLISECONDS         time passes
+ *   Host: VALUE           a header of the later requests; also Origin and Authorization
+ *   operator              the later requests come from another user
+ */
+#include "fuzz.h"
+
+#include "../unit/virtual-clock.h"
+#include "api/routes.h"
+#include "config/config.h"
+
+#include <stdio.h>
+#include <string.h>
+
+#define STEPS_MAX 24
+#define PAUSE_MS_MAX 70000
+#define REPLY_TIME_US SECONDS(300)
+
+struct bench {
+	struct virtual_clock clock;
+	struct manager manager;
+	struct api api;
+	struct request_head head;
+	const struct peer *peer;
+	struct request *requests[STEPS_MAX];
+	size_t count;
+};
+
+static const struct config *get_config(void)
+{
+	static struct config config;
+	struct error error;
+
+	for (size_t i = config.slot_count; models[i]; i++) {
+		_free_ char *text = xasprintf(
+			"[panel %s]\nmodel = %s\nspi = simulated\nserial = A1\nstart = off\n"
+			"trial_timeout_s = 20\n",
+			models[i]->name, models[i]->name);
+
+		require(config_parse(&config, "fuzz.conf", text, &error) == 0, "%s", error.text);
+	}
+	return &config;
+}
+
+static void on_slot_changed(struct manager *manager, struct slot *slot)
+{
+	api_slot_changed(&container_of(manager, struct bench, manager)->api, slot);
+}
+
+static void advance(struct bench *bench, uint64_t delay_us)
+{
+	virtual_clock_advance(&bench->clock, delay_us);
+	store_drain(bench->manager.store);
+}
+
+static void await_reply(struct bench *bench, const struct request *request)
+{
+	uint64_t limit_us = bench->clock.now_us + REPLY_TIME_US;
+
+	for (store_drain(bench->manager.store); !request->status;) {
+		uint64_t due_us = clock_next_due_us(&bench->clock.clock);
+
+		require(due_us < limit_us, "no reply to %s", request->path);
+		advance(bench, due_us - MIN(due_us, bench->clock.now_us));
+	}
+}
+
+static void read_stream(struct bench *bench, struct request *request)
+{
+	struct stream *stream = request->stream;
+	FILE *file = open_memstream(&request->reply, &request->reply_size);
+	char block[512];
+	ssize_t length;
+
+	require(file, "out of memory");
+	while ((length = stream->read(stream, block, sizeof(block))) >= 0) {
+		if (length == 0 && stream->is_endless)
+			break;
+		fwrite(block, 1, (size_t)length, file);
+		store_drain(bench->manager.store);
+	}
+	fclose(file);
+	require(length != STREAM_BROKEN, "the stream of %s broke", request->path);
+}
+
+static void require_well_formed(const struct request *request)
+{
+	bool is_json = request->content_type && strstr(request->content_type, "json");
+	_json_ json_t *body =
+		is_json ? json_loadb(request->reply, request->reply_size, 0, NULL) : NULL;
+
+	require(!is_json || body, "the reply to %s is not JSON", request->path);
+	require(request->content_type || request->status == 204, "%u to %s has no body",
+		request->status, request->path);
+	if (request->status >= 400)
+		require(json_string_length(json_object_get(body, "detail")) > 0,
+			"%u to %s gives no cause", request->status, request->path);
+}
+
+static bool is_refused_write(const struct request *request)
+{
+	return request->status / 100 == 4 && strcmp(request->route->method, "GET") != 0 &&
+	       (strstr(request->route->path, "/settings") ||
+		strstr(request->route->path, "/registers"));
+}
+
+static void send_request(struct bench *bench, char *line, bool waits)
+{
+	struct request *request = bench->requests[bench->count++] = xcalloc(1, sizeof(*request));
+	struct regs before = { 0 };
+	char *query;
+
+	bench->head.method = strsep(&line, " ");
+	query = strsep(&line, " ");
+	bench->head.path = query ? strsep(&query, "?") : "";
+	request_init(request, &bench->api, bench->peer);
+	route_resolve(request, &bench->head);
+	for (char *value; (value = strsep(&query, "&"));) {
+		const char *name = strsep(&value, "=");
+
+		route_add_parameter(request, name, value);
+	}
+	if (request->status)
+		return;
+
+	/* As from the server, a body has no terminator. */
+	request->size = line ? strlen(line) : 0;
+	request->data = request->size ? xmemdup(line, request->size) : NULL;
+	if (request->slot)
+		before = request->slot->panel->regs;
+	route_dispatch(request);
+	store_drain(bench->manager.store);
+	if (waits)
+		await_reply(bench, request);
+	if (request->slot && is_refused_write(request))
+		require(memcmp(&before, &request->slot->panel->regs, sizeof(before)) == 0,
+			"%u to %s has changed the shadow", request->status, request->path);
+}
+
+static void run_line(struct bench *bench, char *line)
+{
+	static struct peer other_user = { .is_unix = true };
+	const char *value;
+
+	other_user.uid = geteuid() + 1;
+	if (*line == '+')
+		advance(bench, MS(strtoul(line + 1, NULL, 10) % PAUSE_MS_MAX));
+	else if ((value = text_after(line, "Host: ")))
+		bench->head.host = value;
+	else if ((value = text_after(line, "Origin: ")))
+		bench->head.origin = value;
+	else if ((value = text_after(line, "Authorization: ")))
+		bench->head.authorization = value;
+	else if (strcmp(line, "operator") == 0)
+		bench->peer = &other_user;
+	else if (*line)
+		send_request(bench, line + (*line == '&'), *line != '&');
+	for (size_t i = 0; i < bench->manager.count; i++)
+		require_within_limits(bench->manager.slots[i]->model,
+				      &bench->manager.slots[i]->panel->regs);
+}
+
+static void finish_requests(struct bench *bench)
+{
+	uint64_t replies = 0;
+
+	for (size_t i = 0; i < bench->count; i++) {
+		await_reply(bench, bench->requests[i]);
+		if (bench->requests[i]->stream)
+			read_stream(bench, bench->requests[i]);
+		require_well_formed(bench->requests[i]);
+	}
+	/* A second reply would come from something that is still under way. */
+	advance(bench, SECONDS(1));
+	for (size_t i = 0; i < ARRAY_SIZE(bench->api.replies); i++)
+		replies += bench->api.replies[i];
+	require(replies == bench->count, "%zu replies to %zu requests", (size_t)replies,
+		bench->count);
+	for (size_t i = 0; i < bench->count; i++) {
+		request_finish(bench->requests[i]);
+		free(bench->requests[i]);
+	}
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+	static const struct peer root = { .is_unix = true };
+	const struct config *config = get_config();
+	_free_ char *text = fuzz_text(data, size);
+	struct bench bench = { .peer = &root };
+	struct store *store;
+	struct error error;
+	char *rest = text;
+
+	virtual_clock_init(&bench.clock);
+	require(store_new(NULL, &store, &error) == 0, "%s", error.text);
+	manager_init(&bench.manager, config->slots, config->slot_count, &bench.clock.clock, store);
+	api_init(&bench.api, &bench.manager, &config->access);
+	bench.manager.changed = on_slot_changed;
+	manager_start(&bench.manager, NULL);
+	advance(&bench, SECONDS(2));
+
+	for (size_t i = 0; rest && i < STEPS_MAX; i++)
+		run_line(&bench, strsep(&rest, "\n"));
+	finish_requests(&bench);
+
+	manager_finish(&bench.manager);
+	api_finish(&bench.api);
+	store_free(store);
+	return 0;
+}

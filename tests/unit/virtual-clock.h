@@ -1,0 +1,13 @@
+/* A clock that jumps from one timer to the next. */
+#pragma once
+
+#include "base/clock.h"
+
+struct virtual_clock {
+	struct clock clock;
+	uint64_t now_us;
+};
+
+void virtual_clock_init(struct virtual_clock *clock);
+/* Moves on, firing each timer on the way at exactly its time. */
+void virtual_clock_advance(struct virtual_clock *clock, uint64_t delay_us);
