@@ -1,6 +1,6 @@
 /*
- * Requests to a fresh daemon without its server: a simulated panel of each model, named after it,
- * on a virtual clock and a store in memory. Each line of the input is one of these:
+ * Requests to a fresh daemon without its server, on a virtual clock and a store in memory. Each
+ * model that the input mentions has a simulated panel of the same name. A line is one of these:
  *
  *   METHOD TARGET BODY    a request, whose reply is awaited
  *   &METHOD TARGET BODY   one that those after it may overtake
@@ -31,20 +31,22 @@ struct bench {
 	size_t count;
 };
 
-static const struct config *get_config(void)
+/* Starting a panel costs more than most requests, so those that no request can name are left out.
+ */
+static void configure(struct config *config, const char *input)
 {
-	static struct config config;
 	struct error error;
 
-	for (size_t i = config.slot_count; models[i]; i++) {
+	for (size_t i = 0; models[i]; i++) {
 		_free_ char *text = xasprintf(
 			"[panel %s]\nmodel = %s\nspi = simulated\nserial = A1\nstart = off\n"
 			"trial_timeout_s = 20\n",
 			models[i]->name, models[i]->name);
 
-		require(config_parse(&config, "fuzz.conf", text, &error) == 0, "%s", error.text);
+		if (strstr(input, models[i]->name))
+			require(config_parse(config, "fuzz.conf", text, &error) == 0, "%s",
+				error.text);
 	}
-	return &config;
 }
 
 static void on_slot_changed(struct manager *manager, struct slot *slot)
@@ -190,13 +192,14 @@ static void finish_requests(struct bench *bench)
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
 	static const struct peer root = { .is_unix = true };
-	const struct config *config = get_config();
+	_free_ struct config *config = xcalloc(1, sizeof(*config));
 	_free_ char *text = fuzz_text(data, size);
 	struct bench bench = { .peer = &root };
 	struct store *store;
 	struct error error;
 	char *rest = text;
 
+	configure(config, text);
 	virtual_clock_init(&bench.clock);
 	require(store_new(NULL, &store, &error) == 0, "%s", error.text);
 	manager_init(&bench.manager, config->slots, config->slot_count, &bench.clock.clock, store);
@@ -212,5 +215,6 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	manager_finish(&bench.manager);
 	api_finish(&bench.api);
 	store_free(store);
+	config_finish(config);
 	return 0;
 }
