@@ -27,6 +27,7 @@ libdaemon_la_SOURCES = \
 	daemon/api/import.c \
 	daemon/api/metrics.c \
 	daemon/api/models.c \
+	daemon/api/openapi.c \
 	daemon/api/panels.c \
 	daemon/api/presets.c \
 	daemon/api/records.c \
@@ -195,10 +196,15 @@ else
 libdaemon_la_SOURCES += daemon/hw/gpio-libgpiod1.c
 endif
 
+EXTRA_DIST += schema/openapi.json
+
+openapi-document.c: schema/openapi.json scripts/embed
+	$(AM_V_GEN)$(srcdir)/scripts/embed openapi_document $< >$@.tmp && mv $@.tmp $@
+
 sqlite_migrations = schema/sqlite/001-initial.sql
 EXTRA_DIST += $(sqlite_migrations)
 
-nodist_libdaemon_la_SOURCES = sqlite-migrations.c
+nodist_libdaemon_la_SOURCES = openapi-document.c sqlite-migrations.c
 CLEANFILES += $(nodist_libdaemon_la_SOURCES)
 
 sqlite-migrations.c: $(sqlite_migrations) scripts/embed

@@ -5,6 +5,7 @@ unit_tests = \
 	tests/unit/test-fields \
 	tests/unit/test-library \
 	tests/unit/test-library-transport \
+	tests/unit/test-openapi \
 	tests/unit/test-pd035qx2 \
 	tests/unit/test-pd050qx1 \
 	tests/unit/test-power \

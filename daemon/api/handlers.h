@@ -9,6 +9,8 @@ typedef int route_handler(struct request *request);
 route_handler api_get_health;
 /* events.c */
 route_handler api_get_events;
+/* openapi.c */
+route_handler api_get_openapi;
 /* metrics.c */
 route_handler api_get_metrics;
 /* tokens.c */

@@ -54,6 +54,7 @@ const struct route routes[] = {
 	{ "GET",    "/v1/calibrations",                   VIEWER,     api_list_records, "model, serial, after, limit, format" },
 	{ "POST",   "/v1/calibrations",                   TECHNICIAN, api_import_records, "dry_run, model, charset, dates", 32 * MIB },
 	{ "GET",    "/v1/events",                         VIEWER,     api_get_events },
+	{ "GET",    "/v1/openapi.json",                   VIEWER,     api_get_openapi },
 	{ "GET",    "/v1/identity",                       VIEWER,     api_get_identity },
 	{ "GET",    "/v1/tokens",                         TECHNICIAN, api_list_tokens },
 	{ "POST",   "/v1/tokens",                         TECHNICIAN, api_post_token },
