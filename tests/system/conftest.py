@@ -6,6 +6,8 @@ import pytest
 
 from harness import Daemon, simulated
 
+Daemon.checks_replies = True
+
 
 @pytest.fixture
 def scratch():

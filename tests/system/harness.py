@@ -51,6 +51,9 @@ class UnixConnection(http.client.HTTPConnection):
 class Daemon:
     """A paneld with its own directory, which holds its socket, state and log."""
 
+    # The system tests turn this on. The benchmarks and the other stages go without jsonschema.
+    checks_replies = False
+
     def __init__(self, directory, config=None, args=()):
         directory.mkdir(exist_ok=True)
         self.directory = directory
@@ -108,6 +111,10 @@ class Daemon:
         finally:
             if not connection:
                 channel.close()
+        if self.checks_replies:
+            import contract
+            contract.check_reply(method, path, response.status, response.getheader("Content-Type"),
+                                 content)
         if content and "json" in response.getheader("Content-Type"):
             content = json.loads(content)
         return Reply(response.status, response.headers, content)
