@@ -66,7 +66,9 @@ CASES = [
 
 
 def snapshot(front):
-    return (front.get(), front.get("/registers"), front.daemon.request("GET", PRESETS).body,
+    status = front.get()
+    del status["module"]["backlight_hours"]  # it moves with time alone
+    return (status, front.get("/registers"), front.daemon.request("GET", PRESETS).body,
             front.daemon.get("/calibrations"))
 
 
