@@ -6,6 +6,7 @@ unit_tests = \
 	tests/unit/test-fields \
 	tests/unit/test-library \
 	tests/unit/test-library-transport \
+	tests/unit/test-openapi \
 	tests/unit/test-pd035qx2 \
 	tests/unit/test-pd050qx1 \
 	tests/unit/test-power \
@@ -41,7 +42,9 @@ libsupport_la_SOURCES = \
 	tests/unit/support.c \
 	tests/unit/support.h \
 	tests/unit/tally.c \
-	tests/unit/tally.h
+	tests/unit/tally.h \
+	tests/unit/virtual-clock.c \
+	tests/unit/virtual-clock.h
 libsupport_la_LIBADD = libdaemon.la libpaneld.la $(CHECK_LIBS)
 
 EXTRA_DIST += pytest.ini tests/bench tests/kernel tests/system
