@@ -29,22 +29,19 @@ int api_put_calibration(struct request *request)
 
 int api_put_trial(struct request *request)
 {
-	double step = 0, longest_s = (double)request->slot->calibration.trial_us / 1e6;
+	double longest_s = (double)request->slot->calibration.trial_us / 1e6;
 	double timeout_s = longest_s;
+	int step = 0;
 	int r = json_check_keys(request->body, "step, timeout_s", &request->error);
 
 	if (r == 0 && json_has(request->body, "step"))
-		r = json_get_number(request->body, "step", -1000, 1000, &step, &request->error);
+		r = json_get_whole(request->body, "step", -1000, 1000, &step, &request->error);
 	if (r == 0 && json_has(request->body, "timeout_s"))
 		r = json_get_number(request->body, "timeout_s", 1, 3600, &timeout_s,
 				    &request->error);
 	if (r < 0)
 		return r;
-	if (step != trunc(step))
-		return error_set(&request->error, EINVAL,
-				 "step counts codes, and must be a whole number");
-	return slot_step_trial(request->slot, (int)step,
-			       (uint64_t)(fmin(timeout_s, longest_s) * 1e6),
+	return slot_step_trial(request->slot, step, (uint64_t)(fmin(timeout_s, longest_s) * 1e6),
 			       request_op(request, api_reply_written_status), &request->error);
 }
 

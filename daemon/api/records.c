@@ -29,11 +29,14 @@ int api_list_records(struct request *request)
 		r = request_get_unsigned(request, "after", INT64_MAX, &after);
 	if (r == 0)
 		r = request_get_unsigned(request, "limit", PAGE_SIZE_MAX, &limit);
+	if (r == 0 && limit == 0)
+		r = error_set(&request->error, EINVAL, "limit=0 is refused; allowed: 1 to %d",
+			      PAGE_SIZE_MAX);
 	if (r < 0)
 		return r;
 	request->kept = json_pack("{s:s?, s:s?, s:I, s:I}", "model", model ? model->name : NULL,
 				  "serial", json_text(request->query, "serial"), "after",
-				  (json_int_t)after, "limit", (json_int_t)MAX(limit, 1) + 1);
+				  (json_int_t)after, "limit", (json_int_t)limit + 1);
 	if (json_has(request->query, "format"))
 		return api_export_records(request);
 	return request_store(request, store_list_records, json_deep_copy(request->kept),

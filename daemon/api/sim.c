@@ -21,14 +21,14 @@ int api_get_sim(struct request *request)
 int api_post_fault(struct request *request)
 {
 	const char *kind = json_text(request->body, "kind");
-	double count = 1;
+	int count = 1;
 	int r = check_simulated(request);
 
 	if (r == 0)
 		r = json_check_keys(request->body, "kind, count", &request->error);
 	if (r == 0 && json_has(request->body, "count"))
-		r = json_get_number(request->body, "count", 1, FAULT_COUNT_MAX, &count,
-				    &request->error);
+		r = json_get_whole(request->body, "count", 1, FAULT_COUNT_MAX, &count,
+				   &request->error);
 	if (r == 0)
 		r = sim_inject(request->slot->sim, kind ? kind : "", (unsigned int)count,
 			       &request->error);

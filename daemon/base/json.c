@@ -83,3 +83,16 @@ int json_get_number(const json_t *object, const char *key, double min, double ma
 				 min, max);
 	return 0;
 }
+
+int json_get_whole(const json_t *object, const char *key, int min, int max, int *whole,
+		   struct error *error)
+{
+	double number;
+
+	if (json_get_number(object, key, min, max, &number, error) < 0 || number != trunc(number))
+		return error_set(error, EINVAL,
+				 "%s is refused; allowed: a whole number from %d to %d", key, min,
+				 max);
+	*whole = (int)number;
+	return 0;
+}

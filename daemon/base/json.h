@@ -31,3 +31,5 @@ int json_check_keys(json_t *object, const char *allowed, struct error *error);
 int json_get_text(const json_t *object, const char *key, const char **text, struct error *error);
 int json_get_number(const json_t *object, const char *key, double min, double max, double *number,
 		    struct error *error);
+int json_get_whole(const json_t *object, const char *key, int min, int max, int *whole,
+		   struct error *error);

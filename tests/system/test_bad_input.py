@@ -41,6 +41,8 @@ CASES = [
     ("PUT", PANEL + "/backlight", {"percent": 101}, 422, "0 to 100"),
     ("PUT", PANEL + "/backlight", {"percent": 5, "fade_ms": -1}, 422, "fade_ms"),
     ("PUT", PANEL + "/module", {"serial": "a\nb"}, 422, "one line"),
+    ("POST", PANEL + "/sim/faults", {"kind": "bus_error", "count": 1.5}, 422, "whole number"),
+    ("GET", "/v1/calibrations?limit=0", None, 422, "1 to 1000"),
     ("PUT", PANEL + "/module", {"serial": 123}, 422, "string"),
     ("PUT", PANEL + "/calibration", {"vcom": 9}, 422, "0.6 to"),
     ("PUT", PANEL + "/calibration", {"vcom": 1.5, "source": "otp"}, 422, "factory"),
