@@ -16,6 +16,7 @@ libdaemon_la_SOURCES = \
 	daemon/api/audit.h \
 	daemon/api/calibration.c \
 	daemon/api/connection.h \
+	daemon/api/console.c \
 	daemon/api/diagnostics.c \
 	daemon/api/events.c \
 	daemon/api/events.h \
@@ -203,3 +204,43 @@ CLEANFILES += $(nodist_libdaemon_la_SOURCES)
 
 sqlite-migrations.c: $(sqlite_migrations) scripts/embed
 	$(AM_V_GEN)$(srcdir)/scripts/embed sqlite_migrations $(filter %.sql,$^) >$@.tmp && mv $@.tmp $@
+
+console_files = \
+	daemon/web/actions.js \
+	daemon/web/api.js \
+	daemon/web/calibration.js \
+	daemon/web/controls.css \
+	daemon/web/controls.js \
+	daemon/web/dom.js \
+	daemon/web/format.js \
+	daemon/web/gamma.js \
+	daemon/web/history.js \
+	daemon/web/icon.svg \
+	daemon/web/import.js \
+	daemon/web/index.html \
+	daemon/web/layout.css \
+	daemon/web/live.js \
+	daemon/web/main.js \
+	daemon/web/overview.js \
+	daemon/web/panel.js \
+	daemon/web/pattern.js \
+	daemon/web/picture.js \
+	daemon/web/plot.js \
+	daemon/web/plots.css \
+	daemon/web/presets.js \
+	daemon/web/registers.js \
+	daemon/web/search.js \
+	daemon/web/sequence.js \
+	daemon/web/settings.js \
+	daemon/web/sign-in.js \
+	daemon/web/simulator.js \
+	daemon/web/status.js \
+	daemon/web/stepper.js \
+	daemon/web/theme.css \
+	daemon/web/timing.js
+EXTRA_DIST += $(console_files) daemon/web/replies.d.ts
+
+nodist_libdaemon_la_SOURCES += console-files.c
+
+console-files.c: $(console_files) scripts/embed
+	$(AM_V_GEN)$(srcdir)/scripts/embed console_files $(filter-out %/embed,$^) >$@.tmp && mv $@.tmp $@

@@ -46,6 +46,8 @@ route_handler api_import_records;
 route_handler api_get_trace;
 /* sim.c */
 route_handler api_get_sim, api_post_fault;
+/* console.c */
+route_handler api_get_console;
 
 /* A new object: the status of a panel. */
 json_t *api_panel_status(const struct slot *slot);

@@ -59,5 +59,8 @@ const struct route routes[] = {
 	{ "POST",   "/v1/tokens",                         TECHNICIAN, api_post_token },
 	{ "DELETE", "/v1/tokens/{name}",                  TECHNICIAN, api_delete_token },
 	{ "GET",    "/metrics",                           VIEWER,     api_get_metrics },
+
+	{ "GET",    "/",                                  ANYONE,     api_get_console },
+	{ "GET",    "/console/{name}",                    ANYONE,     api_get_console },
 	{ 0 },
 };

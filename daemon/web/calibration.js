@@ -1,0 +1,70 @@
+// The calibration tab: the module, its VCOM on trial, and saving or reverting that.
+
+import { button, form, refusal, setEnabled } from "./actions.js";
+import { call, may } from "./api.js";
+import { fold, h, hint, labelled, row, section } from "./dom.js";
+import { history } from "./history.js";
+import { importer } from "./import.js";
+import { follow } from "./live.js";
+import { showPattern } from "./pattern.js";
+import { search } from "./search.js";
+import { settingControls } from "./settings.js";
+import { stepper } from "./stepper.js";
+
+/** @param {Page} page */
+function moduleForm(page) {
+  const message = refusal();
+  const input = h("input", { type: "text", class: "mono", autocomplete: "off" });
+  const submit = button("Set serial", message,
+    () => call("PUT", `${page.path}/module`, { serial: input.value.trim() }));
+  // An input follows its default value only until someone types in it.
+  follow(page, ({ module }) => (input.defaultValue = module.serial ?? ""));
+  return section("Module",
+    hint("Records belong to the module. After a swap, give the new one's serial."),
+    form(submit, labelled("Serial", input)), message);
+}
+
+/** @param {Page} page */
+function verdict(page) {
+  const message = refusal();
+  const [operator, note] = [h("input", { type: "text" }), h("input", { type: "text" })];
+  const save = button("Save", message, async () => {
+    await call("PUT", `${page.path}/calibration`,
+      { operator: operator.value.trim() || undefined, note: note.value.trim() || undefined });
+    note.value = "";
+  }, { class: "primary" });
+  const revert = button("Revert", message, () => call("DELETE", `${page.path}/calibration/trial`));
+  const element = form(save, labelled("Operator", operator), labelled("Note", note));
+  element.append(revert);
+  follow(page, ({ calibration }) => {
+    for (const action of [save, revert]) setEnabled(action, calibration.state === "trial");
+  });
+  return h("div", {}, element, message);
+}
+
+/** @param {Page} page */
+function vcom(page) {
+  const message = refusal();
+  const controlsFor = settingControls(page);
+  return section("VCOM",
+    stepper(page).element,
+    h("div", {},
+      row(button("Show the flicker pattern", message, () => showPattern(page)),
+        hint("Open it on the panel itself, and step until the flicker is least.")),
+      message),
+    may("technician") && verdict(page),
+    fold("Settings that move VCOM",
+      controlsFor(page.model.settings.filter(({ group }) => group === "vcom"))));
+}
+
+/** @param {Page} page */
+export function calibrationTab(page) {
+  const technician = may("technician");
+  if (!page.model.adjustable_vcom) {
+    return [section("VCOM", hint("This model's VCOM is fixed, so there is nothing to calibrate.")),
+      technician && moduleForm(page)];
+  }
+  const records = history(page);
+  return [vcom(page), search(page), records.element,
+    technician && moduleForm(page), technician && importer(page, records.reload)];
+}

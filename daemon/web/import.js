@@ -1,0 +1,75 @@
+// Imports a sheet of calibration records, after a dry run has shown what it will do.
+
+import { button, coalesced, refusal } from "./actions.js";
+import { call, Refusal } from "./api.js";
+import { fill, h, hint, labelled, row, section, table } from "./dom.js";
+import { count } from "./format.js";
+import { RECORD_HEADINGS, recordCells } from "./history.js";
+
+const DATES = { "": "Detect", dmy: "Day first", mdy: "Month first", ymd: "Year first" };
+
+/** @param {ImportReport} report */
+function preview({ rows, added, existing, warning, preview: records }) {
+  return [
+    h("p", {}, `${count(rows, "row")}: ${added} to add, ${existing} already stored.`),
+    warning && h("p", { class: "badge", "data-tone": "busy" }, `Note: ${warning}`),
+    added > 0 && table("Preview", ["Model", "Serial", ...RECORD_HEADINGS],
+      records.map((record) => [record.model, record.serial, ...recordCells(record)])),
+    added > records.length && hint(`These are the first ${records.length}.`),
+  ];
+}
+
+/** @param {RowError[]} errors */
+function badRows(errors) {
+  return table("Bad rows", ["Row", "Column", "Problem"], errors.map((error) =>
+    [String(error.row), error.column, h("span", { class: "prose" }, error.detail)]));
+}
+
+/** @param {Page} page @param {() => void} imported */
+export function importer(page, imported) {
+  const [message, result] = [refusal(), h("div", { class: "stack", "aria-live": "polite" })];
+  const file = h("input", { type: "file", accept: ".csv,.tsv,.txt,.json" });
+  const charset = h("input", { type: "text", placeholder: "Detect", spellcheck: "false" });
+  const dates = h("select", {},
+    ...Object.entries(DATES).map(([value, label]) => h("option", { value }, label)));
+
+  /** It sends the very bytes that were previewed. @param {string} path @param {ArrayBuffer} data */
+  const commit = (path, data) => async () => {
+    /** @type {ImportReport} */
+    const { added } = await call("POST", path, data);
+    file.value = "";
+    fill(result,
+      h("p", { class: "badge", "data-tone": "good" }, `Imported ${count(added, "record")}.`));
+    file.focus();
+    imported();
+  };
+
+  const check = coalesced(message, async () => {
+    fill(result);
+    const data = await file.files?.[0]?.arrayBuffer();
+    if (!data) return;
+    const options = { model: page.model.name, dates: dates.value, charset: charset.value.trim() };
+    const query = new URLSearchParams(Object.entries(options).filter(([, value]) => value));
+    const path = `/calibrations?${query}`;
+    /** @type {ImportReport} */
+    const report = await call("POST", `${path}&dry_run=true`, data).catch((error) => {
+      if (error instanceof Refusal && error.rows.length) fill(result, badRows(error.rows));
+      throw error;
+    });
+    const label = `Import ${count(report.added, "record")}`;
+    fill(result, ...preview(report),
+      report.added > 0 && row(button(label, message, commit(path, data), { class: "primary" })));
+  });
+  for (const input of [file, dates, charset]) input.addEventListener("change", check);
+  // Without this, choosing a corrected file of the same name is no change.
+  file.addEventListener("click", () => {
+    file.value = "";
+    check();
+  });
+
+  return section("Import",
+    hint("A CSV or JSON file. Nothing is stored until you confirm the preview. " +
+      "Rows that name no model are taken as this one."),
+    row(labelled("File", file), labelled("Dates", dates), labelled("Code page", charset)),
+    message, result);
+}

@@ -1,0 +1,69 @@
+// The shadow registers, decoded into their fields.
+
+import { button, coalesced, form, refusal } from "./actions.js";
+import { call, get, may } from "./api.js";
+import { fill, fold, h, hint } from "./dom.js";
+import { valueText } from "./format.js";
+import { follow } from "./live.js";
+
+/** @param {Register["fields"][number]} field */
+function fieldItem({ name, high, low, code, setting, value }) {
+  return h("li", {},
+    h("span", { class: "mono" }, `${name}[${high === low ? high : `${high}:${low}`}] = ${code}`),
+    setting && h("span", { class: "hint" }, `${setting}: ${valueText(value)}`));
+}
+
+/** @param {Page} page @param {Register} register */
+function entry(page, { name, description, access }) {
+  const path = `${page.path}/registers/${encodeURIComponent(name)}`;
+  const [message, fields, shown] = [refusal(), h("ul"), h("span", { class: "mono" })];
+  const input = h("input", {
+    type: "text", class: "mono", "aria-label": `${name} value`, spellcheck: "false",
+  });
+  let edited = false;
+
+  /** @param {Register} register */
+  function show(register) {
+    shown.textContent = register.value ?? access;
+    if (!edited) input.value = register.value ?? "";
+    fill(fields, ...register.fields.map(fieldItem));
+  }
+
+  const write = button("Write", message, async () => {
+    edited = false;
+    show(await call("PUT", path, { value: input.value.trim() }));
+  }, { "aria-label": `Write ${name}` });
+  input.addEventListener("input", () => (edited = true));
+  const element = h("div", { class: "register" },
+    h("div", {}, h("strong", { class: "mono" }, name), hint(description)),
+    access === "value" && may("technician") ? form(write, input) : shown,
+    fields, message);
+  return { element, show };
+}
+
+/** @param {Page} page */
+export function registers(page) {
+  const [message, list] = [refusal(), h("div")];
+  const element = fold("Registers", message, list);
+  /** @type {Map<string, ReturnType<typeof entry>>} */
+  const entries = new Map();
+
+  const load = coalesced(message, async () => {
+    if (!element.open) return;
+    /** @type {Register[]} */
+    const all = (await get(`${page.path}/registers`)).registers;
+    for (const register of all) {
+      const known = entries.get(register.name) ?? entry(page, register);
+      if (!entries.has(register.name)) list.append(known.element);
+      entries.set(register.name, known);
+      known.show(register);
+    }
+    // A forced register that the datasheet lacks comes and goes.
+    for (const [name, known] of entries) {
+      known.element.hidden = !all.some((register) => register.name === name);
+    }
+  });
+  element.addEventListener("toggle", load);
+  follow(page, load);
+  return element;
+}

@@ -1,0 +1,109 @@
+// The API's replies, as far as the console reads them. Only the type checker sees this file.
+
+type Role = "viewer" | "operator" | "technician";
+type Value = number | boolean | string | { code: number } | null;
+type Values = Record<string, Value>;
+
+interface Identity { role: Role; token: string | null }
+
+interface Status {
+  name: string;
+  model: string;
+  simulated: boolean;
+  power: { state: string; target: string };
+  backlight: { percent: number; lit: boolean; dimmable: boolean };
+  module: { serial: string | null; backlight_hours: number };
+  calibration: {
+    state: "none" | "stored" | "trial" | "unsupported";
+    vcom: number | null;
+    vcom_code?: number;
+    trial_seconds_left?: number;
+  };
+  preset: string | null;
+  health: { recoveries: number; error: string | null };
+}
+
+/** An event's data, with its type and the time of its arrival by performance.now(). */
+interface Update extends Status { type: string; at: number; settings?: Values; search?: Search }
+
+interface Scale { unit: string; min: number; max: number; step: number; values?: number[] }
+
+type Setting = { name: string; description: string; group: "everyday" | "drive" | "vcom" } & (
+  { type: "boolean" } | { type: "choice"; choices: string[] } | ({ type: "number" } & Scale));
+
+interface Model {
+  name: string;
+  title: string;
+  width: number;
+  height: number;
+  adjustable_vcom: boolean;
+  gamma: boolean;
+  lines: string[];
+  settings: Setting[];
+}
+
+interface Register {
+  name: string;
+  description: string;
+  access: string;
+  value: string | null;
+  fields: { name: string; high: number; low: number; code: number; setting: string | null;
+            value: Value }[];
+}
+
+interface Preset { name: string; builtin?: boolean }
+
+interface Search {
+  state: "idle" | "running" | "awaiting-reading" | "done" | "failed";
+  vcom: number | null;
+  flicker_percent: number | null;
+  readings: { vcom: number; flicker_percent: number }[];
+  otp: { flicker_percent: number; good_enough: boolean } | null;
+  error: string | null;
+}
+
+interface CalibrationRecord {
+  id: string;
+  model: string;
+  serial: string;
+  revision: number;
+  vcom: number | null;
+  flicker_percent: number | null;
+  method: string | null;
+  lot: string | null;
+  operator: string | null;
+  note: string | null;
+  measured_at: string | null;
+}
+
+interface ImportReport {
+  rows: number;
+  added: number;
+  existing: number;
+  warning?: string;
+  preview: CalibrationRecord[];
+}
+
+interface RowError { row: number; column: string | null; detail: string }
+
+interface TraceEvent {
+  us: number;
+  line?: string;
+  level?: number;
+  tx?: string;
+  dac?: number;
+  backlight?: number;
+}
+
+interface Sim {
+  powered: boolean;
+  awake: boolean;
+  video: boolean;
+  backlight: number;
+  violations: string[];
+  picture: { shown: boolean; flip_x: boolean; flip_y: boolean; invert: boolean;
+             brightness: number; contrast: number };
+}
+
+/** What each part of a panel's page is given. The signal fires when the page is left. */
+interface Page { name: string; path: string; model: Model; simulated: boolean; signal: AbortSignal }

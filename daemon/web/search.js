@@ -1,0 +1,66 @@
+// The automatic search for the best VCOM, with its readings plotted as they come.
+
+import { button, coalesced, refusal, setEnabled } from "./actions.js";
+import { call, get, may } from "./api.js";
+import { h, hint, row, section, setBadge, setText } from "./dom.js";
+import { count, flicker, volts } from "./format.js";
+import { follow } from "./live.js";
+import { plot } from "./plot.js";
+
+/** @param {HTMLElement} badge @param {Search} result */
+function showState(badge, { state, vcom, flicker_percent: least, readings, error }) {
+  const taken = count(readings.length, "reading");
+  if (state === "idle") setBadge(badge, "idle", "No search has run");
+  else if (state === "failed") setBadge(badge, "bad", `Failed: ${error}`);
+  else if (state === "running") setBadge(badge, "busy", `Measuring, ${taken}`);
+  else if (state === "awaiting-reading") setBadge(badge, "busy", `Waiting for a meter, ${taken}`);
+  else setBadge(badge, "good", `Best at ${volts(vcom)}, with ${flicker(least)} flicker`);
+}
+
+/** @param {Page} page */
+export function search(page) {
+  const path = `${page.path}/calibration/search`;
+  const [message, loading, factory] = [refusal(), refusal(), hint()];
+  const badge = h("span", { class: "badge", role: "status" });
+  const valley = plot({ label: "Flicker by VCOM", x: "VCOM (V)", y: "Flicker (%)" }, page.signal);
+  const start = button("Start the search", message, () => call("POST", `${path}?wait=false`));
+  const cancel = button("Cancel", message, () => call("DELETE", path));
+  const useOtp = button("Save the factory value", message,
+    () => call("PUT", `${page.path}/calibration`, { source: "otp" }), { hidden: true });
+  let events = 0;
+
+  /** @param {Search} result */
+  function show(result) {
+    const { state, otp, vcom, flicker_percent: least } = result;
+    const active = state === "running" || state === "awaiting-reading";
+    const points = result.readings.map((reading) => [reading.vcom, reading.flicker_percent]);
+    showState(badge, result);
+    setEnabled(start, !active);
+    setEnabled(cancel, active);
+    useOtp.hidden = !(state === "done" && otp?.good_enough);
+    setText(factory, otp ? `The factory's OTP value has ${flicker(otp.flicker_percent)}, ` +
+      `which is ${otp.good_enough ? "" : "not "}good enough.` : "");
+    valley.show([
+      { style: "readings", points: points.sort(([a], [b]) => a - b), dots: 3.5 },
+      { style: "best", points: vcom !== null && least !== null ? [[vcom, least]] : [], dots: 8 },
+    ]);
+  }
+
+  const load = coalesced(loading, async () => {
+    const before = events;
+    const result = await get(path);
+    if (events === before) show(result);
+  });
+  valley.show([]);
+  follow(page, (update) => {
+    if (update.type === "status") load();
+    if (!update.search) return;
+    events++;
+    show(update.search);
+  });
+  return section("Automatic search",
+    hint("Needs the light sensor on the glass, and the pattern on the panel. " +
+      "The result stays on trial until it is saved."),
+    may("technician") && row(start, cancel, useOtp), message, loading,
+    badge, valley.element, factory);
+}

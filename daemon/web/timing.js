@@ -1,0 +1,86 @@
+// Draws the last power sequence as a timing diagram.
+
+import { coalesced, refusal } from "./actions.js";
+import { get } from "./api.js";
+import { fill, fold, h, hint, section, setText, svg, table } from "./dom.js";
+import { count, duration, volts } from "./format.js";
+import { follow } from "./live.js";
+import { BACKLIGHT, DAC, FRAMES, lastSequence } from "./sequence.js";
+
+/** @typedef {import("./sequence.js").Step} Step */
+
+const [LEFT, RIGHT, TOP] = [84, 56, 30];
+const [LANE, SWING, STEP, WAIT] = [38, 18, 26, 58];
+
+/** @param {Step} step */
+function describe({ signal, value }) {
+  if (signal === FRAMES) return count(value, "frame");
+  if (signal === BACKLIGHT) return `${Math.round(value)} %`;
+  if (signal === DAC) return volts(value);
+  return value ? "high" : "low";
+}
+
+/**
+ * @param {string} signal @param {(Step & {x: number})[]} steps its own
+ * @param {number | undefined} before @param {number} low @param {number} end
+ */
+function lane(signal, steps, before, low, end) {
+  const name = svg("text", { class: "name", x: 0, y: low - 4 }, signal);
+  if (signal === FRAMES) {
+    return svg("g", {}, name, svg("path", { class: "wave", d: `M${LEFT} ${low}H${end}` }),
+      ...steps.flatMap(({ x, value }) => [
+        svg("rect", { class: "burst", x: x - 11, y: low - SWING, width: 22, height: SWING, rx: 3 }),
+        svg("text", { class: "middle frames", x, y: low - 5 }, String(value))]));
+  }
+  /** @param {number} value */
+  const y = (value) => (value > 0 ? low - SWING : low);
+  const edges = steps.map(({ x, value }) => `H${x}V${y(value)}`).join("");
+  const analogue = signal === BACKLIGHT || signal === DAC;
+  return svg("g", {}, name,
+    svg("path", { class: "grid", d: `M${LEFT} ${low}H${end}` }),
+    svg("path", { class: "wave", d: `M${LEFT} ${y(before ?? 0)}${edges}H${end}` }),
+    ...steps.map((step) =>
+      analogue && step.value > 0 && svg("text", { x: step.x + 6, y: low - 4 }, describe(step))));
+}
+
+/** @param {Step[]} steps @param {Map<string, number>} before @param {number} room */
+function diagram(steps, before, room) {
+  const natural = steps.reduce((sum, { wait }) => sum + STEP + (wait ? WAIT : 0), 0);
+  const stretch = Math.max(1, (room - LEFT - RIGHT) / natural);
+  let x = LEFT;
+  const placed = steps.map((step) => {
+    const from = x;
+    x += (STEP + (step.wait ? WAIT : 0)) * stretch;
+    return { ...step, from, x };
+  });
+  const signals = [...new Set(steps.map(({ signal }) => signal))];
+  const [width, height] = [Math.floor(x + RIGHT), TOP + signals.length * LANE + 10];
+  return svg("svg", { width, height, role: "img", "aria-label": "Timing diagram" },
+    ...placed.filter(({ wait }) => wait).flatMap((step) => [
+      svg("rect", { class: "wait", x: step.from + 1, y: 0, width: step.x - step.from - 2, height }),
+      svg("text", { class: "middle waited", x: (step.from + step.x) / 2, y: 19 },
+        duration(step.wait))]),
+    ...signals.map((signal, index) => lane(signal, placed.filter((step) => step.signal === signal),
+      before.get(signal), TOP + (index + 1) * LANE - 4, width)));
+}
+
+/** @param {Page} page */
+export function timingDiagram(page) {
+  const [message, caption, list] = [refusal(), hint(), h("div")];
+  const drawing = h("div", {
+    class: "scroller timing", role: "group", "aria-label": "Diagram", tabindex: 0,
+  });
+  const load = coalesced(message, async () => {
+    const { events } = await get(`${page.path}/trace?refresh=false`);
+    const sequence = lastSequence(events, page.model.lines[0]);
+    setText(caption, sequence
+      ? `It took ${duration(sequence.us)}. Time is not to scale: each shaded band is a measured ` +
+        "wait, and each box a burst of that many SPI frames."
+      : "The trace holds no power sequence. Change the power state to record one.");
+    fill(drawing, sequence && diagram(sequence.steps, sequence.before, drawing.clientWidth));
+    fill(list, sequence && table("Steps", ["After", "Signal", "Change"], sequence.steps.map(
+      (step) => [step.wait ? duration(step.wait) : "", step.signal, describe(step)])));
+  });
+  follow(page, ({ type }) => ["status", "power", "fault"].includes(type) && load());
+  return [section("Last power sequence", caption, drawing, message, fold("As a list", list))];
+}
