@@ -25,28 +25,39 @@ function signalOf({ line, level, dac, backlight }) {
 }
 
 /**
- * Grows outwards from the last change of a line, as far as a pause, a lit backlight, or the rise
- * of the first supply.
- * @param {TraceEvent[]} events @param {string} supply
+ * Grows outwards from an event, as far as a pause, a lit backlight, or the start of a power-up.
+ * @param {TraceEvent[]} events @param {number} anchor @param {string} supply
  */
-function bounds(events, supply) {
+function grow(events, anchor, supply) {
   /** @param {number} index */
   const gapBefore = (index) => events[index].us - events[index - 1].us;
   /** @param {number} index */
   const lights = (index) => (events[index].backlight ?? 0) > 0;
-  let anchor = events.map(({ line }) => line !== undefined).lastIndexOf(true);
-  // A board may have no lines at all.
-  if (anchor < 0) anchor = events.map(({ backlight }) => backlight !== undefined).lastIndexOf(true);
-  if (anchor < 0) return null;
-
   let [first, last, risen] = [anchor, anchor, false];
+
+  while (last + 1 < events.length && !lights(last) && gapBefore(last + 1) <= PAUSE_US) last++;
   for (; first > 0 && !lights(first - 1); first--) {
     risen ||= events[first].line === supply && events[first].level === 1;
     if (gapBefore(first) > (risen ? WAIT_US : PAUSE_US)) break;
     if (risen && events[first - 1].line === supply) break;
   }
-  while (last + 1 < events.length && !lights(last) && gapBefore(last + 1) <= PAUSE_US) last++;
   return { first, last };
+}
+
+/**
+ * A sequence changes a line, or switches the backlight along with something else.
+ * @param {TraceEvent[]} events @param {string} supply
+ */
+function bounds(events, supply) {
+  const anchors = [];
+  let lit = false;
+  for (const [index, { line, backlight }] of events.entries()) {
+    const switched = backlight !== undefined && backlight > 0 !== lit;
+    if (switched) lit = !lit;
+    if (switched || line !== undefined) anchors.unshift(index);
+  }
+  return anchors.map((anchor) => grow(events, anchor, supply)).find(({ first, last }) =>
+    events.slice(first, last + 1).some(({ backlight }) => backlight === undefined));
 }
 
 /**

@@ -63,6 +63,6 @@ export function settingControls(page) {
 
   /** @param {Setting[]} settings */
   return (settings) => h("div", {}, controls.size === 0 && message,
-    ...ORDER.map((type) => h("div", { class: "controls" },
-      ...settings.filter((setting) => setting.type === type).map(make))));
+    h("div", { class: "controls" }, ...ORDER.flatMap(
+      (type) => settings.filter((setting) => setting.type === type).map(make))));
 }

@@ -60,7 +60,7 @@ export function simulator(page) {
     else if (isConnected() && !document.hidden) load();
   }, POLL_MS);
   follow(page, load);
-  return h("figure", { class: "glass" }, h("div", {}, canvas), caption, violations, message);
+  return h("figure", { class: "glass" }, canvas, caption, violations, message);
 }
 
 /** @param {Page} page */

@@ -9,8 +9,8 @@ import { BACKLIGHT, DAC, FRAMES, lastSequence } from "./sequence.js";
 
 /** @typedef {import("./sequence.js").Step} Step */
 
-const [LEFT, RIGHT, TOP] = [84, 56, 30];
-const [LANE, SWING, STEP, WAIT] = [38, 18, 26, 58];
+const [NAMES, RIGHT, TOP] = [84, 56, 30];
+const [LANE, SWING, STEP, WAIT] = [36, 18, 24, 44];
 
 /** @param {Step} step */
 function describe({ signal, value }) {
@@ -25,9 +25,8 @@ function describe({ signal, value }) {
  * @param {number | undefined} before @param {number} low @param {number} end
  */
 function lane(signal, steps, before, low, end) {
-  const name = svg("text", { class: "name", x: 0, y: low - 4 }, signal);
   if (signal === FRAMES) {
-    return svg("g", {}, name, svg("path", { class: "wave", d: `M${LEFT} ${low}H${end}` }),
+    return svg("g", {}, svg("path", { class: "wave", d: `M0 ${low}H${end}` }),
       ...steps.flatMap(({ x, value }) => [
         svg("rect", { class: "burst", x: x - 11, y: low - SWING, width: 22, height: SWING, rx: 3 }),
         svg("text", { class: "middle frames", x, y: low - 5 }, String(value))]));
@@ -36,9 +35,9 @@ function lane(signal, steps, before, low, end) {
   const y = (value) => (value > 0 ? low - SWING : low);
   const edges = steps.map(({ x, value }) => `H${x}V${y(value)}`).join("");
   const analogue = signal === BACKLIGHT || signal === DAC;
-  return svg("g", {}, name,
-    svg("path", { class: "grid", d: `M${LEFT} ${low}H${end}` }),
-    svg("path", { class: "wave", d: `M${LEFT} ${y(before ?? 0)}${edges}H${end}` }),
+  return svg("g", {},
+    svg("path", { class: "grid", d: `M0 ${low}H${end}` }),
+    svg("path", { class: "wave", d: `M0 ${y(before ?? 0)}${edges}H${end}` }),
     ...steps.map((step) =>
       analogue && step.value > 0 && svg("text", { x: step.x + 6, y: low - 4 }, describe(step))));
 }
@@ -46,8 +45,8 @@ function lane(signal, steps, before, low, end) {
 /** @param {Step[]} steps @param {Map<string, number>} before @param {number} room */
 function diagram(steps, before, room) {
   const natural = steps.reduce((sum, { wait }) => sum + STEP + (wait ? WAIT : 0), 0);
-  const stretch = Math.max(1, (room - LEFT - RIGHT) / natural);
-  let x = LEFT;
+  const stretch = Math.max(1, (room - NAMES - RIGHT) / natural);
+  let x = 0;
   const placed = steps.map((step) => {
     const from = x;
     x += (STEP + (step.wait ? WAIT : 0)) * stretch;
@@ -55,13 +54,19 @@ function diagram(steps, before, room) {
   });
   const signals = [...new Set(steps.map(({ signal }) => signal))];
   const [width, height] = [Math.floor(x + RIGHT), TOP + signals.length * LANE + 10];
-  return svg("svg", { width, height, role: "img", "aria-label": "Timing diagram" },
+  /** @param {number} index */
+  const low = (index) => TOP + (index + 1) * LANE - 4;
+  // The names are apart, so that they stay while the waves scroll.
+  const names = svg("svg", { class: "names", width: NAMES, height, "aria-hidden": "true" },
+    ...signals.map((signal, index) => svg("text", { x: 0, y: low(index) - 4 }, signal)));
+  const waves = svg("svg", { width, height, role: "img", "aria-label": "Timing diagram" },
     ...placed.filter(({ wait }) => wait).flatMap((step) => [
       svg("rect", { class: "wait", x: step.from + 1, y: 0, width: step.x - step.from - 2, height }),
       svg("text", { class: "middle waited", x: (step.from + step.x) / 2, y: 19 },
         duration(step.wait))]),
     ...signals.map((signal, index) => lane(signal, placed.filter((step) => step.signal === signal),
-      before.get(signal), TOP + (index + 1) * LANE - 4, width)));
+      before.get(signal), low(index), width)));
+  return h("div", {}, names, waves);
 }
 
 /** @param {Page} page */
