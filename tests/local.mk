@@ -44,10 +44,15 @@ libsupport_la_SOURCES = \
 libsupport_la_LIBADD = libdaemon.la libpaneld.la $(CHECK_LIBS)
 
 EXTRA_DIST += pytest.ini tests/bench tests/kernel tests/system
+EXTRA_DIST += eslint.config.js package.json package-lock.json tests/console tsconfig.json
 
 # The system tests drive the binaries of this build.
 check-system: all
 	cd $(srcdir) && PANELD_BUILD=$(abs_builddir) PYTHONDONTWRITEBYTECODE=1 \
 		$(PYTEST) tests/system $(PYTEST_FLAGS)
 
-.PHONY: check-system
+check-console: all
+	cd $(srcdir) && PANELD_BUILD=$(abs_builddir) PYTHONDONTWRITEBYTECODE=1 \
+		$(PYTEST) tests/console -n 2 $(PYTEST_FLAGS)
+
+.PHONY: check-console check-system

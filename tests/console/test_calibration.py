@@ -1,0 +1,106 @@
+"""The calibration tab."""
+
+import pytest
+from selenium.webdriver import ActionChains
+from selenium.webdriver.common.keys import Keys
+
+from browser import card
+from harness import wait_for
+
+VIEW = "panels/front/calibration"
+MARKUP = '<img src=x onerror="document.title=1"><b>bold</b>'
+
+
+def test_a_whole_calibration(console, daemon, front):
+    console.open(daemon, VIEW)
+    console.click("Raise VCOM")
+    console.sees("1.572 V", card("VCOM"))
+    console.sees("reverts in 4:5", card("VCOM"))
+    console.click("Revert")
+    console.sees("1.548 V\nNot calibrated", card("VCOM"))
+
+    front.inject("sensor_dark")
+    console.click("Start the search")
+    console.sees("Failed: " + wait_for(lambda: front.get("/calibration/search")["error"]))
+    front.inject("clear")
+    console.click("Start the search")
+    console.sees("Best at")
+    search = front.get("/calibration/search")
+    assert len(console.all('//*[@class="series readings"]/*[@r]')) == len(search["readings"]) > 3
+    console.type("Operator", "line 2")
+    console.click("Save")
+    console.sees(f"Current\n1 {search['vcom']:.3f} V", card("History"))
+    record = front.get("/calibration")
+    assert (record["method"], record["operator"]) == ("sensor", "line 2")
+    assert record["vcom"] == pytest.approx(front.get("/sim")["best_vcom"], abs=0.03)
+
+    front.put("/calibration", {"vcom": 1.0})
+    console.click("Restore revision 1")
+    console.sees(f"Current\n3 {search['vcom']:.3f} V", card("History"))
+
+
+@pytest.mark.parametrize("scale", [1, 2.625])
+def test_the_pattern_is_unscaled_and_steps_by_key_and_touch(console, daemon, front, scale):
+    console.emulate(390, 844, scale)
+    console.open(daemon, VIEW)
+    console.click("Show the flicker pattern")
+    wait_for(lambda: console.script("return document.fullscreenElement"))
+
+    def rows_alternate():
+        """On the screen itself, which a screenshot has in device pixels."""
+        rows = console.script("""
+            const bytes = Uint8Array.from(atob(arguments[0]), (letter) => letter.charCodeAt(0));
+            return createImageBitmap(new Blob([bytes])).then((image) => {
+                const context = new OffscreenCanvas(1, 600).getContext("2d");
+                context.drawImage(image, -20, 0);
+                return [...context.getImageData(0, 0, 1, 600).data].filter((_, i) => i % 4 == 0);
+            })""", console.driver.get_screenshot_as_base64())
+        return rows[0] != rows[1] and rows == rows[:2] * 300
+
+    wait_for(rows_alternate)
+    ActionChains(console.driver).send_keys(Keys.DOWN * 3).perform()
+    wait_for(lambda: front.get()["calibration"].get("vcom_code") == 116)
+    box = console.find('//dialog//*[@aria-label="Raise VCOM"]').rect
+    top = box["y"] - console.script("return scrollY")
+    for kind, points in ("touchStart", [{"x": box["x"] + 20, "y": top + 20}]), ("touchEnd", []):
+        console.driver.execute_cdp_cmd("Input.dispatchTouchEvent",
+                                       {"type": kind, "touchPoints": points})
+    console.sees("1.501 V", "//dialog")
+    console.click("Close")
+    wait_for(lambda: not console.all("//dialog"))
+
+
+def test_markup_is_shown_as_text(console, daemon, front):
+    serial = "<i>A&amp;B"
+    console.open(daemon, VIEW)
+    console.enter("Serial", serial)
+    console.sees(serial, card("Status"))
+    console.click("Lower VCOM")
+    console.type("Note", MARKUP)
+    console.click("Save")
+    console.sees(MARKUP, card("History"))
+    assert front.get("/calibration")["note"] == MARKUP
+    assert not console.all("//main//*[self::img or self::b or self::i]")
+    console.click("Panels")
+    console.sees(serial, card("front"))
+
+
+def test_an_import_is_previewed_first(console, daemon, front, tmp_path):
+    def choose(name, text):
+        (tmp_path / name).write_text(text)
+        console.named("File").send_keys(str(tmp_path / name))
+
+    console.open(daemon, VIEW)
+    choose("bad.csv", "serial,vcom\nA1,1.5\nB2,15\n")
+    console.sees("3 vcom\nvcom: 15 is out of range", card("Import"))
+    assert not console.all(card("Import") + "//button")
+
+    choose("good.csv", "S/N;VCOM;Shelf\nA1;1,5;x\n000417;1,454;y\n")
+    console.sees("2 rows: 2 to add, 0 already stored.")
+    console.sees("pd035qx2 000417 1 1.454 V")
+    console.sees("left out: Shelf")
+    assert daemon.get("/calibrations")["calibrations"] == []
+    console.click("Import 2 records")
+    console.sees("Imported 2 records.")
+    console.sees("1.501 V", card("History"))
+    assert len(daemon.get("/calibrations")["calibrations"]) == 2
