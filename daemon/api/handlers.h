@@ -50,6 +50,8 @@ route_handler api_get_backup;
 route_handler api_get_trace;
 /* sim.c */
 route_handler api_get_sim, api_post_fault;
+/* console.c */
+route_handler api_get_console;
 
 /* A new object: the status of a panel. */
 json_t *api_panel_status(const struct slot *slot);
