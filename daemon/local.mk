@@ -58,6 +58,8 @@ libdaemon_la_SOURCES = \
 	daemon/base/frame.h \
 	daemon/base/json.c \
 	daemon/base/json.h \
+	daemon/base/lock.c \
+	daemon/base/lock.h \
 	daemon/base/log.c \
 	daemon/base/log.h \
 	daemon/base/loop.c \

@@ -5,7 +5,5 @@
 
 /* Describes a failure to open or use `path`, with the remedy. `if_missing` is that for ENOENT. */
 int device_error(struct error *error, int code, const char *path, const char *if_missing);
-/* Takes the lock that keeps two users off a device, or names its holder. */
-int device_lock(int fd, const char *path, struct error *error);
 /* For the pauses inside a transfer, which are far shorter than any timer. */
 void device_spin_ns(uint32_t ns);

@@ -1,3 +1,4 @@
+#include "base/lock.h"
 #include "hw/device.h"
 #include "hw/spi.h"
 
@@ -152,7 +153,7 @@ int spidev_open(const char *path, const struct spi_spec *spec, struct spi **spi,
 			error, errno, path,
 			"enable the SPI controller and a spidev node in the device tree (dtparam=spi=on on a Raspberry Pi)");
 	else
-		r = device_lock(spidev->fd, path, error);
+		r = lock_take(spidev->fd, path, error);
 	if (r == 0)
 		r = set_mode(spidev, error);
 	if (r == 0)

@@ -2,7 +2,7 @@
 
 #include "base/embedded.h"
 #include "base/json.h"
-#include "hw/device.h"
+#include "base/lock.h"
 
 #include <fcntl.h>
 #include <libgen.h>
@@ -31,7 +31,7 @@ int database_lock_directory(struct database *database, struct error *error)
 		return error_set(error, EIO,
 				 "state directory %s: %m; create it, and give it to paneld's user",
 				 directory);
-	r = device_lock(fd, directory, error);
+	r = lock_take(fd, directory, error);
 	close_pointer(r < 0 ? &fd : &database->directory_fd);
 	if (r == 0)
 		database->directory_fd = fd;
