@@ -3,6 +3,7 @@
 #include "api/routes.h"
 
 #include <string.h>
+#include <sys/socket.h>
 
 #define STREAM_BLOCK_SIZE 8192
 /* A client that is still sending would not see the refusal, so this much is read and dropped. */
@@ -48,6 +49,9 @@ static ssize_t read_stream(void *data, uint64_t position, char *buffer, size_t s
 		suspend(connection);
 	if (length >= 0)
 		return length;
+	/* While it has other connections, the library leaves this one open until it stirs. */
+	if (length == STREAM_BROKEN)
+		shutdown(connection->fd, SHUT_RDWR);
 	return length == STREAM_END ? MHD_CONTENT_READER_END_OF_STREAM
 				    : MHD_CONTENT_READER_END_WITH_ERROR;
 }

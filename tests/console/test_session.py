@@ -54,7 +54,9 @@ def test_a_viewer_sees_everything_and_is_offered_nothing(console, daemon, front)
     console.find("//dialog//canvas")
 
     daemon.call("DELETE", "/tokens/phone")
+    revoked = time.monotonic()
     console.sees("The token is no longer valid.")
+    assert time.monotonic() - revoked < 10, "only the missing heartbeat gave it away"
     assert console.script("return sessionStorage.length") == 0
     assert not console.all("//dialog")
 
