@@ -4,9 +4,9 @@
 
 #include <string.h>
 
-#define POLICY                                                                      \
-	"default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; " \
-	"connect-src 'self'; base-uri 'none'; form-action 'none'; "                 \
+#define POLICY                                                                                     \
+	"default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; "                \
+	"connect-src 'self'; base-uri 'none'; form-action 'none'; "                                \
 	"frame-ancestors 'none'; require-trusted-types-for 'script'"
 
 extern const struct embedded_file console_files[];
