@@ -1,0 +1,203 @@
+#!/usr/bin/env python3
+"""Measures the daemon against nginx and the datasheets. Usage: speed.py [PART...]
+
+The parts are rates, wake, memory and idle. docs/performance.md explains the method.
+"""
+
+import contextlib
+import json
+import os
+import pathlib
+import re
+import shutil
+import socket
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+
+sys.path.insert(0, str(pathlib.Path(__file__).resolve().parents[1] / "system"))
+from harness import Daemon, wait_for  # noqa: E402
+
+ROUNDS, ROUND_SECONDS = 7, 2
+SERVER_CPU, CLIENT_CPU = min(os.sched_getaffinity(0)), max(os.sched_getaffinity(0))
+PANEL = "/v1/panels/pd035qx2"
+STATUS = [("GET", PANEL, None)]
+WRITE = [("PUT", PANEL + "/registers/R0Ah", {"value": "0x400a"})]
+CHANGE = WRITE + [("PUT", PANEL + "/registers/R0Ah", {"value": "0x4008"})]
+MIXED = STATUS * 8 + CHANGE + [
+    ("GET", "/v1/health", None),
+    ("GET", "/v1/panels/acx567akm/settings", None),
+    ("GET", PANEL + "/trace?last=4", None),
+    ("GET", PANEL + "/calibration", None),
+    ("GET", "/v1/models/pd035qx2/presets", None),
+    ("GET", "/metrics", None),
+    ("GET", "/v1/nothing", None),
+    ("PUT", "/v1/panels/tx09d200vm0bpa/backlight", {"percent": 100}),
+    ("PATCH", "/v1/panels/pd050qx1/settings", {"dither": True}),
+    ("PATCH", PANEL + "/settings", {"contrast": 99}),
+]
+
+# From the first event of waking to the light, in ms, as docs/modules gives them.
+WAKE_MINIMUM = {
+    "pd035qx2": 11 * 408 * 262 / 6500,
+    "pd050qx1": 17 * 408 * 262 / 6430,
+    "a030dw01": 200,
+    "acx567akm": 5,
+    "tx09d200vm0bpa": 120,
+}
+
+NGINX = """daemon off; master_process off; pid nginx.pid; error_log stderr; events {{}}
+http {{
+    access_log off; keepalive_requests 100000000; default_type application/json;
+    client_body_temp_path .; proxy_temp_path .; fastcgi_temp_path .; uwsgi_temp_path .;
+    scgi_temp_path .;
+    server {{ listen 127.0.0.1:{port}; return 200 '{body}'; }}
+}}
+"""
+
+
+@contextlib.contextmanager
+def running(command, **more):
+    with subprocess.Popen(command, **more) as process:
+        try:
+            yield process
+        finally:
+            process.terminate()
+
+
+@contextlib.contextmanager
+def nginx(directory, size):
+    """Yields the port and process of an nginx that answers everything with so many bytes."""
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    (directory / "nginx.conf").write_text(NGINX.format(port=port, body="x" * size))
+    program = shutil.which("nginx", path=os.environ["PATH"] + ":/usr/sbin")
+    with running([program, "-p", directory, "-c", "nginx.conf", "-e", "stderr"]) as process:
+        os.sched_setaffinity(process.pid, [SERVER_CPU])
+        wait_for(lambda: socket.socket().connect_ex(("127.0.0.1", port)) == 0)
+        yield port, process
+
+
+def wrk_command(directory, port, requests, seconds):
+    calls = ", ".join(f"wrk.format('{method}', '{path}', nil, "
+                      f"{f'[[{json.dumps(body)}]]' if body else 'nil'})"
+                      for method, path, body in requests)
+    script = directory / "load.lua"
+    script.write_text(f"function init() all, n = {{{calls}}}, 0 end\n"
+                      "function request() n = n + 1 return all[n % #all + 1] end\n")
+    return ["taskset", "-c", str(CLIENT_CPU), "wrk", "-t1", "-c16", f"-d{seconds}s", "-s", script,
+            f"http://127.0.0.1:{port}"]
+
+
+def wrk(directory, port, requests, seconds):
+    """Returns the number of replies."""
+    text = subprocess.check_output(wrk_command(directory, port, requests, seconds), text=True)
+    assert "Socket errors" not in text and (requests is MIXED or "Non-2xx" not in text), text
+    return int(re.search(r"(\d+) requests in", text)[1])
+
+
+def counter(path, key):
+    return int(re.search(rf"^{key}:\s*(\d+)", path.read_text(), re.MULTILINE)[1])
+
+
+def proc(process):
+    return pathlib.Path(f"/proc/{process.pid}")
+
+
+def cpu_ns(process):
+    return sum(int(path.read_text().split()[0]) for path in proc(process).glob("task/*/schedstat"))
+
+
+def rate(directory, port, process, requests):
+    """Replies a second, and replies per second of the server's own processor time."""
+    before = cpu_ns(process)
+    replies = wrk(directory, port, requests, ROUND_SECONDS)
+    return replies / ROUND_SECONDS, replies / (cpu_ns(process) - before) * 1e9
+
+
+def part_rates(daemon):
+    for name, requests in (("status reads", STATUS), ("register writes", WRITE),
+                           ("register writes that change the value", CHANGE)):
+        size = int(daemon.request(*requests[0]).headers["Content-Length"])
+        with nginx(daemon.directory, size) as reference:
+            rounds = [(rate(daemon.directory, daemon.port, daemon.process, requests),
+                       rate(daemon.directory, *reference, requests)) for _ in range(ROUNDS)]
+        by_wall, by_cpu = (sorted(ours[i] / theirs[i] for ours, theirs in rounds) for i in (0, 1))
+        print(f"{name}: {statistics.median(by_wall):.2f} of nginx "
+              f"({by_wall[0]:.2f} to {by_wall[-1]:.2f}); by processor time "
+              f"{statistics.median(by_cpu):.2f}")
+
+
+def wake_ms(panel):
+    """From the first event of waking to the light, by the trace."""
+    panel.power("standby")
+    time.sleep(0.15)  # The ACX567AKM may not wake within 120 ms of going to sleep.
+    panel.wire()
+    seen = panel.seen
+    panel.power("on")
+    events = panel.get(f"/trace?refresh=false&after={seen}")["events"]
+    return (next(e["us"] for e in events if e.get("backlight")) - events[0]["us"]) / 1e3
+
+
+def part_wake(daemon):
+    for model, minimum in WAKE_MINIMUM.items():
+        # Writes to the measured panel would push its own waking out of its trace.
+        path = "/v1/panels/pd050qx1/registers/R3" if model == "pd035qx2" else WRITE[0][1]
+        writes = [("PUT", path, {"value": daemon.request("GET", path).body["value"]})]
+        late = {}
+        for name, load in (("idle", None), ("reads", STATUS), ("writes", writes)):
+            command = load and wrk_command(daemon.directory, daemon.port, load, 600)
+            with running(command, stdout=subprocess.DEVNULL) if load else contextlib.nullcontext():
+                late[name] = [wake_ms(daemon.panel(model)) - minimum for _ in range(ROUNDS)]
+        print(f"{model}: {minimum:.1f} ms; later by (median/worst) " + ", ".join(
+            f"{name} {statistics.median(ms):.2f}/{max(ms):.2f}" for name, ms in late.items()))
+
+
+def private_mb(daemon):
+    return counter(proc(daemon.process) / "smaps_rollup", "Private_Dirty") * 1024 / 1e6
+
+
+def part_memory(daemon):
+    print(f"private memory at start: {private_mb(daemon):.2f} MB")
+    served = 0
+    for mark in (100_000, 500_000, 1_000_000):
+        while served < mark:
+            served += wrk(daemon.directory, daemon.port, MIXED, 1)
+        print(f"after {served} mixed requests: {private_mb(daemon):.2f} MB")
+
+
+def activity(daemon):
+    process = proc(daemon.process)
+    return (counter(process / "io", "wchar"), daemon.log.count("\n"),
+            sum(counter(path, "voluntary_ctxt_switches") for path in process.glob("task/*/status")))
+
+
+def part_idle(daemon, seconds=30):
+    for state in ("on", "standby"):
+        for model in WAKE_MINIMUM:
+            daemon.panel(model).power(state)
+        time.sleep(3)  # What changed is saved within 2 s.
+        before = activity(daemon)
+        time.sleep(seconds)
+        written, lines, wakes = (now - then for now, then in zip(activity(daemon), before))
+        print(f"{seconds} s with five panels in \"{state}\": {written} bytes written, "
+              f"{lines} log lines, {wakes} wake-ups")
+
+
+def main(directory, parts):
+    for part in parts:
+        daemon = Daemon(directory / part, args=["--simulate", "--listen", "127.0.0.1:0"]).start()
+        try:
+            os.sched_setaffinity(daemon.process.pid, [SERVER_CPU])
+            for model in WAKE_MINIMUM:
+                daemon.panel(model).power("on")
+            globals()[f"part_{part}"](daemon)
+        finally:
+            daemon.stop()
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory(prefix="paneld-") as scratch:
+        main(pathlib.Path(scratch), sys.argv[1:] or ["rates", "wake", "memory", "idle"])
