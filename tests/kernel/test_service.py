@@ -83,8 +83,8 @@ def test_status_text_and_journal_fields(machine):
     machine.power("standby")
     assert machine.property("StatusText") == "Panels: front standby"
     matches = f"_PID={machine.property('MainPID')} PANEL=front"
-    states = [entry.get("POWER_STATE") for entry in machine.journal(matches)]
-    assert states[-2:] == ["on", "standby"]
+    lit, change, asleep = machine.journal(matches)[-3:]
+    assert (lit["POWER_STATE"], change["WHO"], asleep["POWER_STATE"]) == ("on", "uid 0", "standby")
 
 
 @pytest.mark.parametrize("board", [
