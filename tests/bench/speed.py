@@ -81,12 +81,16 @@ def nginx(directory, size):
 
 
 def wrk_command(directory, port, requests, seconds):
-    calls = ", ".join(f"wrk.format('{method}', '{path}', nil, "
-                      f"{f'[[{json.dumps(body)}]]' if body else 'nil'})"
-                      for method, path, body in requests)
+    rows = [f"'{method}', '{path}', {{}}, " + (f"[[{json.dumps(body)}]]" if body else "nil")
+            for method, path, body in requests]
     script = directory / "load.lua"
-    script.write_text(f"function init() all, n = {{{calls}}}, 0 end\n"
-                      "function request() n = n + 1 return all[n % #all + 1] end\n")
+    # Calling Lua for each request slows wrk, which would flatter the slower server.
+    if len(rows) == 1:
+        script.write_text(f"wrk.method, wrk.path, wrk.headers, wrk.body = {rows[0]}\n")
+    else:
+        calls = ", ".join(f"wrk.format({row})" for row in rows)
+        script.write_text(f"function init() all, n = {{{calls}}}, 0 end\n"
+                          "function request() n = n + 1 return all[n % #all + 1] end\n")
     return ["taskset", "-c", str(CLIENT_CPU), "wrk", "-t1", "-c16", f"-d{seconds}s", "-s", script,
             f"http://127.0.0.1:{port}"]
 
