@@ -18,7 +18,10 @@ bin_PROGRAMS =
 noinst_LTLIBRARIES =
 check_PROGRAMS =
 CLEANFILES =
-EXTRA_DIST = LICENSE autogen.sh docs scripts
+
+# Name files or patterns, never a directory: automake packs all that it finds in one, in the build
+# tree too, and make would then take a packed object file for its own.
+EXTRA_DIST = .clang-format .clang-tidy .flake8 LICENSE autogen.sh $(srcdir)/scripts/*
 
 dist_doc_DATA = README.md
 

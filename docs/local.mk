@@ -1,3 +1,5 @@
+EXTRA_DIST += $(srcdir)/docs/*.md $(srcdir)/docs/*.png $(srcdir)/docs/examples/* $(srcdir)/docs/modules/*.md
+
 # The man pages are made from the manual, so that the two cannot differ.
 if HAVE_LOWDOWN
 man_MANS = libpaneld.3 panelctl.1 paneld-fleet.1 paneld.8 paneld.conf.5

@@ -47,8 +47,15 @@ libsupport_la_SOURCES = \
 	tests/unit/virtual-clock.h
 libsupport_la_LIBADD = libdaemon.la libpaneld.la $(CHECK_LIBS)
 
-EXTRA_DIST += pytest.ini tests/bench tests/kernel tests/system
-EXTRA_DIST += eslint.config.js package.json package-lock.json tests/console tsconfig.json
+EXTRA_DIST += \
+	eslint.config.js package.json package-lock.json pytest.ini tsconfig.json \
+	$(srcdir)/tests/*/*.py \
+	$(srcdir)/tests/kernel/guest/* \
+	$(srcdir)/tests/package/* \
+	tests/kernel/board.dts \
+	tests/kernel/kernel.config \
+	tests/kernel/pytest.ini \
+	tests/system/real-timerfd.c
 
 # The system tests drive the binaries of this build.
 check-system: all

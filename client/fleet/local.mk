@@ -35,7 +35,7 @@ systemd/paneld-fleet.service: systemd/paneld-fleet.service.in Makefile
 	$(AM_V_GEN)$(MKDIR_P) systemd && \
 		sed -e 's|@bindir[@]|$(bindir)|g' -e 's|@sysconfdir[@]|$(sysconfdir)|g' $< >$@.tmp && mv $@.tmp $@
 
-EXTRA_DIST += $(postgresql_migrations) systemd/paneld-fleet.service.in tests/bench/fleet.py tests/fleet
+EXTRA_DIST += $(postgresql_migrations) systemd/paneld-fleet.service.in
 CLEANFILES += postgresql-migrations.c systemd/paneld-fleet.service
 
 # Apart from check-system, since these need a PostgreSQL server's programs.

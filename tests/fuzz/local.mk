@@ -8,7 +8,7 @@ fuzzers = \
 EXTRA_PROGRAMS = $(fuzzers)
 EXTRA_LTLIBRARIES = libfuzz.la
 CLEANFILES += $(fuzzers) libfuzz.la
-EXTRA_DIST += $(fuzzers:=.dict) tests/fuzz/seeds
+EXTRA_DIST += $(fuzzers:=.dict) $(srcdir)/tests/fuzz/seeds/*/*
 
 libfuzz_la_SOURCES = \
 	tests/fuzz/fuzz.c \
