@@ -15,21 +15,58 @@ double slot_backlight_hours(const struct slot *slot)
 	return (slot->hours.stored_s + (double)unsaved_us(slot) / 1e6) / 3600;
 }
 
+struct payment {
+	struct slot *slot;
+	json_int_t seconds;
+	char *serial;
+};
+
+static void owe(struct slot *slot, const char *serial, json_int_t seconds)
+{
+	seconds += json_integer_value(json_object_get(slot->hours.owed, serial));
+	json_object_set_new(slot->hours.owed, serial, json_integer(seconds));
+}
+
+static void on_paid(void *data, json_t *result, const struct error *error)
+{
+	struct payment *payment = data;
+
+	if (error)
+		owe(payment->slot, payment->serial, payment->seconds);
+	free(payment->serial);
+	free(payment);
+}
+
+void slot_save_owed_hours(struct slot *slot)
+{
+	const char *serial;
+	json_t *seconds;
+
+	json_object_foreach(slot->hours.owed, serial, seconds) {
+		struct payment *payment = xcalloc(1, sizeof(*payment));
+
+		*payment = (struct payment){ slot, json_integer_value(seconds), xstrdup(serial) };
+		store_submit(slot->store, store_add_lit_time,
+			     json_pack("{s:s, s:s, s:s?, s:I}", "panel", slot->name, "model",
+				       slot->model->name, "serial", *serial ? serial : NULL,
+				       "seconds", payment->seconds),
+			     on_paid, payment);
+	}
+	json_object_clear(slot->hours.owed);
+}
+
 void slot_save_hours(struct slot *slot)
 {
 	uint64_t seconds = unsaved_us(slot) / SECONDS(1);
 
 	timer_stop(&slot->hours.timer);
 	/* Until the store has named the module, it is not known whose hours these are. */
-	if (!slot->loaded || seconds == 0)
-		return;
-	slot->hours.counted_us += SECONDS(seconds);
-	slot->hours.stored_s += (double)seconds;
-	store_submit(slot->store, store_add_lit_time,
-		     json_pack("{s:s, s:s, s:s?, s:I}", "panel", slot->name, "model",
-			       slot->model->name, "serial", slot->serial, "seconds",
-			       (json_int_t)seconds),
-		     NULL, NULL);
+	if (slot->loaded && seconds > 0) {
+		slot->hours.counted_us += SECONDS(seconds);
+		slot->hours.stored_s += (double)seconds;
+		owe(slot, slot->serial ? slot->serial : "", (json_int_t)seconds);
+	}
+	slot_save_owed_hours(slot);
 }
 
 void slot_follow_hours(struct slot *slot)
@@ -50,5 +87,6 @@ static void on_timer(void *data)
 
 void slot_init_hours(struct slot *slot, struct clock *clock)
 {
+	slot->hours.owed = json_object();
 	timer_init(&slot->hours.timer, clock, on_timer, slot);
 }

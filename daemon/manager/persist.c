@@ -185,6 +185,7 @@ void slot_save_soon(struct slot *slot)
 void slot_catch_up(struct slot *slot)
 {
 	timer_stop(&slot->save_timer);
+	slot_save_owed_hours(slot);
 	if (slot->saving)
 		slot_save_soon(slot);
 	else if (slot->loaded)

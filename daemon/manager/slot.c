@@ -83,6 +83,7 @@ void slot_free(struct slot *slot)
 	panel_free(slot->panel);
 	slot->board->free(slot->board);
 	json_decref(slot->saved);
+	json_decref(slot->hours.owed);
 	free(slot->serial);
 	free(slot->preset);
 	free(slot);

@@ -46,6 +46,7 @@ struct slot {
 	struct {
 		double stored_s;
 		uint64_t counted_us; /* how much of the panel's lit time that covers */
+		json_t *owed; /* the seconds of it that the store has refused, by serial */
 		struct timer timer;
 	} hours;
 	struct {
@@ -107,6 +108,8 @@ double slot_backlight_hours(const struct slot *slot);
 /* To be called whenever the panel has changed. */
 void slot_follow_hours(struct slot *slot);
 void slot_save_hours(struct slot *slot);
+/* Only those that the store has refused before. */
+void slot_save_owed_hours(struct slot *slot);
 
 /* handover.c: passing a lit panel from one daemon to the next. */
 bool slot_can_hand_over(const struct slot *slot);

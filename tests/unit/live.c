@@ -3,7 +3,6 @@
 #include "api/address.h"
 
 #include <fcntl.h>
-#include <ftw.h>
 #include <poll.h>
 #include <signal.h>
 #include <stdio.h>
@@ -21,16 +20,11 @@ struct live *live_new(void)
 	return live;
 }
 
-static int remove_entry(const char *path, const struct stat *status, int kind, struct FTW *walk)
-{
-	return remove(path);
-}
-
 void live_free(struct live *live)
 {
 	if (live->pid)
 		live_kill(live, SIGKILL);
-	nftw(live->directory, remove_entry, 4, FTW_DEPTH | FTW_PHYS);
+	remove_tree(live->directory);
 	paneld_free(live->ctx);
 	free(live->url);
 	free(live);

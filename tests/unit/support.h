@@ -7,6 +7,7 @@
 
 /* A number below `bound`. The same seed gives the same series on every machine. */
 uint32_t random_below(uint64_t *seed, uint32_t bound);
+void remove_tree(const char *directory);
 
 #define assert_contains(text, part)                                                                \
 	do {                                                                                       \

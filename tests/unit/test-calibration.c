@@ -3,6 +3,8 @@
 #include "rig.h"
 #include "store/actions.h"
 
+#include <sqlite3.h>
+
 static struct rig *lit_rig(void)
 {
 	struct rig *rig = rig_new("pd035qx2", "serial = A1");
@@ -153,8 +155,36 @@ START_TEST(backlight_hours_belong_to_the_module_and_are_saved_seldom)
 }
 END_TEST
 
+START_TEST(backlight_hours_outlast_a_locked_database)
+{
+	char directory[] = "/tmp/paneld-XXXXXX";
+	_free_ char *path = xasprintf("%s/" STORE_FILE, mkdtemp(directory));
+	struct rig *rig = rig_open("pd035qx2", "serial = A1", path);
+	sqlite3 *other;
+
+	rig_power(rig, POWER_ON);
+	ck_assert_int_eq(sqlite3_open(path, &other), SQLITE_OK);
+	ck_assert_int_eq(sqlite3_exec(other, "BEGIN EXCLUSIVE", NULL, NULL, NULL), SQLITE_OK);
+	rig_advance(rig, SECONDS(3600));
+	rig_advance(rig, SECONDS(3600));
+	ck_assert_ptr_nonnull(store_problem(rig->store));
+	ck_assert_double_eq_tol(slot_backlight_hours(rig->slot), 2, 1e-6);
+	sqlite3_close(other);
+
+	if (_i == 0)
+		slot_catch_up(rig->slot);
+	else
+		fit(rig, "B2");
+	ck_assert_double_eq(stored_seconds(rig, "A1"), 7200);
+	ck_assert_double_eq(stored_seconds(rig, "B2"), 0);
+	rig_free(rig);
+	remove_tree(directory);
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
+	tcase_add_loop_test(tests, backlight_hours_outlast_a_locked_database, 0, 2);
 	tcase_add_test(tests, backlight_hours_belong_to_the_module_and_are_saved_seldom);
 	tcase_add_test(tests, a_trial_reverts_five_minutes_after_its_last_change);
 	tcase_add_test(tests, a_trial_survives_standby_but_not_power_off);
