@@ -193,7 +193,7 @@ class Panel:
 
 
 def simulated(model="pd035qx2", name="front", **keys):
-    """A panel's section."""
-    keys = {"model": model, "spi": "simulated", "serial": "A1", **keys}
+    """A panel's section. The periodic check is off: it would race a test for an injected fault."""
+    keys = {"model": model, "spi": "simulated", "serial": "A1", "refresh_interval_s": 0, **keys}
     lines = [f"{key} = {value}\n" for key, value in keys.items() if value is not None]
     return f"[panel {name}]\n" + "".join(lines)
