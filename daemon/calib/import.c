@@ -7,8 +7,14 @@
 
 int import_refuse(struct import *import, size_t row, const char *column, const struct error *cause)
 {
+	const char *detail = cause->text;
+	size_t length = column ? strlen(column) : 0;
+
+	/* A setting's errors begin with its name, which the column gives already. */
+	if (column && strncasecmp(detail, column, length) == 0 && text_after(detail + length, ": "))
+		detail += length + 2;
 	json_array_append_new(import->errors, json_pack("{s:I, s:s?, s:s}", "row", (json_int_t)row,
-							"column", column, "detail", cause->text));
+							"column", column, "detail", detail));
 	return json_array_size(import->errors) < IMPORT_ERRORS_MAX ? 0 : -EINVAL;
 }
 

@@ -92,7 +92,7 @@ def test_an_import_is_previewed_first(console, daemon, front, tmp_path):
 
     console.open(daemon, VIEW)
     choose("bad.csv", "serial,vcom\nA1,1.5\nB2,15\n")
-    console.sees("3 vcom\nvcom: 15 is out of range", card("Import"))
+    console.sees("3 vcom\n15 is out of range", card("Import"))
     assert not console.all(card("Import") + "//button")
 
     choose("good.csv", "S/N;VCOM;Shelf\nA1;1,5;x\n000417;1,454;y\n")

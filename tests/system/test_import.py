@@ -249,6 +249,7 @@ def test_panelctl(daemon, scratch):
     bad = daemon.ctl("calibration", "import", "-", "--model", "pd035qx2", check=False,
                      input="serial,vcom\n1,x\n2,1.5\n3,9\n")
     assert bad.returncode == 1 and re.findall(r"row (\d), column vcom", bad.stderr) == ["2", "4"]
+    assert "vcom: vcom" not in bad.stderr
 
     assert daemon.ctl("calibration", "export", "--model", "pd035qx2").stdout.count("\n") == 3
     one = daemon.ctl("calibration", "export", "--format", "json", "--serial", "X-9").stdout
