@@ -27,6 +27,14 @@ int api_list_tokens(struct request *request)
 
 static void reply_changed(struct request *request)
 {
+	json_t *token;
+	size_t i;
+
+	json_array_foreach(request->op.result, i, token)
+		if (json_equal(json_object_get(token, "name"),
+			       json_object_get(request->kept, "name")))
+			json_object_set(request->kept, "created_at",
+					json_object_get(token, "created_at"));
 	access_use_tokens(&request->api->access, request->op.result);
 	events_wake_all(request->api->events);
 	request_reply(request, request->kept ? 201 : 204, json_incref(request->kept));

@@ -71,3 +71,7 @@ def check_reply(method, target, status, content_type, content):
         f"{method} {target}: {status} as {media_type} is undocumented"
     if media_type and media_type.endswith("json") and method != "HEAD":
         check_body(key, status, media_type, content)
+
+
+def check_event(data):
+    jsonschema.Draft202012Validator(inline({"$ref": "#/components/schemas/Event"})).validate(data)

@@ -4,6 +4,7 @@ import subprocess
 
 import pytest
 
+from contract import check_event
 from harness import PANELCTL, simulated, wait_for
 
 
@@ -18,7 +19,9 @@ class Stream:
         """The data of the next event of that kind."""
         for line in self.response:
             if line == f"event: {kind}\n".encode():
-                return json.loads(self.response.readline().removeprefix(b"data: "))
+                data = json.loads(self.response.readline().removeprefix(b"data: "))
+                check_event(data)
+                return data
         return None
 
     def close(self):
