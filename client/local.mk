@@ -13,6 +13,7 @@ libpaneld_la_SOURCES = \
 	client/lib/calibration.c \
 	client/lib/call.c \
 	client/lib/context.c \
+	client/lib/daemon.c \
 	client/lib/files.c \
 	client/lib/http.c \
 	client/lib/object.c \

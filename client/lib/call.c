@@ -20,18 +20,24 @@ static int write_path(struct paneld *ctx, FILE *file, const char *route, va_list
 	return 0;
 }
 
+static int make_path(struct paneld *ctx, char **path, const char *route, va_list names)
+{
+	size_t size;
+	FILE *file = open_memstream(path, &size);
+	int r = file ? write_path(ctx, file, route, names) : 0;
+
+	ctx->http_status = 0;
+	return !file || fclose(file) != 0 ? context_fail(ctx, ENOMEM, "out of memory") : r;
+}
+
 static int exchange(struct paneld *ctx, const char *body, json_t **reply, const char *method,
 		    const char *route, va_list names)
 {
 	char *path = NULL, *text = NULL;
 	json_auto_t *json = NULL;
 	size_t size;
-	FILE *file = open_memstream(&path, &size);
-	int r = file ? write_path(ctx, file, route, names) : 0;
+	int r = make_path(ctx, &path, route, names);
 
-	ctx->http_status = 0;
-	if (!file || fclose(file) != 0)
-		r = context_fail(ctx, ENOMEM, "out of memory");
 	if (r == 0)
 		r = paneld_request(ctx, method, path, body, body ? strlen(body) : 0, &text, &size);
 	if (r >= 0 && text)
@@ -78,6 +84,23 @@ int call_with(struct paneld *ctx, json_t *body, json_t **reply, const char *meth
 	}
 	va_end(names);
 	free(text);
+	return r;
+}
+
+int call_to_file(struct paneld *ctx, FILE *file, const char *route, ...)
+{
+	char *path = NULL;
+	va_list names;
+	int r;
+
+	if (!ctx)
+		return -EINVAL;
+	va_start(names, route);
+	r = make_path(ctx, &path, route, names);
+	va_end(names);
+	if (r == 0)
+		r = http_download(ctx, path, file);
+	free(path);
 	return r;
 }
 

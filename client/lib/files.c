@@ -1,4 +1,4 @@
-/* Calibration records, and the whole database, as files. */
+/* Calibration records as files. */
 #include "private.h"
 
 #include <stdio.h>
@@ -102,20 +102,10 @@ PANELD_EXPORT int paneld_export_records(struct paneld *ctx, const char *model, c
 	if (!ctx)
 		return -EINVAL;
 	ctx->http_status = 0;
-	if (!format || !file)
-		return context_fail(ctx, EINVAL, "an export needs a format and a file");
+	if (!format)
+		return context_fail(ctx, EINVAL, "an export needs a format");
 	path = make_path(parameters);
 	r = path ? http_download(ctx, path, file) : context_fail(ctx, ENOMEM, "out of memory");
 	free(path);
 	return r;
-}
-
-PANELD_EXPORT int paneld_back_up(struct paneld *ctx, FILE *file)
-{
-	if (!ctx)
-		return -EINVAL;
-	ctx->http_status = 0;
-	if (!file)
-		return context_fail(ctx, EINVAL, "a backup needs a file");
-	return http_download(ctx, "/v1/backup", file);
 }

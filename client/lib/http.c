@@ -252,8 +252,14 @@ static int prepare(struct paneld *ctx, const char *method, const char *path, con
 int http_download(struct paneld *ctx, const char *path, FILE *file)
 {
 	struct buffer buffer = { .file = file };
-	int r = prepare(ctx, "GET", path, NULL, 0);
+	int r;
 
+	if (!ctx)
+		return -EINVAL;
+	ctx->http_status = 0;
+	if (!file)
+		return context_fail(ctx, EINVAL, "the file is missing");
+	r = prepare(ctx, "GET", path, NULL, 0);
 	buffer.curl = ctx->curl;
 	/* What has been written cannot be taken back, so it is not repeated. */
 	if (r == 0)

@@ -18,6 +18,9 @@
  *   -EPROTO        the answer is not paneld's
  *   -ENOMEM        out of memory
  *
+ * Calls that take a FILE write to it as the answer arrives, so after a failure it is incomplete.
+ * They fail with -EIO also if it cannot be written.
+ *
  * A context is for one thread at a time. The library has no global state, and never prints or
  * exits.
  *
@@ -174,8 +177,7 @@ int paneld_set_flag(struct paneld *ctx, const char *panel, const char *name, boo
 /* The panel takes the nearest step. */
 int paneld_set_number(struct paneld *ctx, const char *panel, const char *name, double value);
 int paneld_set_choice(struct paneld *ctx, const char *panel, const char *name, const char *value);
-/* Several at once, all or nothing, as JSON: {"flip_x": true, "flip_y": true}. Takes PANELD_FORCE.
- */
+/* Several, all or nothing, as JSON: {"flip_x": true, "flip_y": true}. Takes PANELD_FORCE. */
 int paneld_set_settings(struct paneld *ctx, const char *panel, const char *json,
 			unsigned int flags);
 
@@ -248,6 +250,11 @@ typedef int paneld_meter(void *data, double vcom, double *flicker_percent);
 /* Finds the best VCOM, with the panel's own sensor if `meter` is NULL, and leaves it on trial. */
 int paneld_search_vcom(struct paneld *ctx, const char *panel, paneld_meter *meter, void *data,
 		       struct paneld_search **result);
+/*
+ * Writes the flicker pattern as a PNG of the panel's size. `inversion` is "frame", "line", "dot",
+ * or NULL for the panel's own.
+ */
+int paneld_write_pattern(struct paneld *ctx, const char *panel, const char *inversion, FILE *file);
 
 /* Events. */
 
@@ -289,6 +296,14 @@ int paneld_create_token(struct paneld *ctx, const char *name, const char *role,
 int paneld_list_tokens(struct paneld *ctx, struct paneld_token ***tokens);
 int paneld_revoke_token(struct paneld *ctx, const char *name);
 
+struct paneld_identity {
+	const char *role;
+	const char *token; /* its name, if one was used */
+};
+
+/* Who the daemon takes this context for. */
+int paneld_get_identity(struct paneld *ctx, struct paneld_identity **identity);
+
 /* Records as files. */
 
 struct paneld_import {
@@ -314,18 +329,20 @@ struct paneld_bad_row {
 int paneld_import_records(struct paneld *ctx, const void *file, size_t size, const char *model,
 			  const char *charset, const char *dates, unsigned int flags,
 			  struct paneld_import **result, struct paneld_bad_row ***bad_rows);
-/*
- * Writes records as "csv" or "json", as they arrive; after a failure the file is incomplete.
- * `model` and `serial` may be NULL, for any. Fails with -EIO also if the file cannot be written.
- */
+/* Writes records as "csv" or "json". `model` and `serial` may be NULL, for any. */
 int paneld_export_records(struct paneld *ctx, const char *model, const char *serial,
 			  const char *format, FILE *file);
 
-/*
- * Writes a consistent copy of the daemon's database, which is an SQLite file, as it arrives; after
- * a failure the file is incomplete. Fails with -EIO also if the file cannot be written.
- */
+/* The daemon as a whole. */
+
+/* Returns once every panel is off; or with false, lets each go back to its target. */
+int paneld_set_suspended(struct paneld *ctx, bool suspended);
+/* Writes a consistent copy of the database, which is an SQLite file. */
 int paneld_back_up(struct paneld *ctx, FILE *file);
+/* Writes the metrics, in Prometheus's text format. */
+int paneld_write_metrics(struct paneld *ctx, FILE *file);
+/* Writes the OpenAPI document of the daemon's routes. */
+int paneld_write_openapi(struct paneld *ctx, FILE *file);
 
 /* Any route. */
 

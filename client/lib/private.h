@@ -43,6 +43,8 @@ int http_download(struct paneld *ctx, const char *path, FILE *file);
 int call(struct paneld *ctx, json_t **reply, const char *method, const char *route, ...);
 int call_with(struct paneld *ctx, json_t *body, json_t **reply, const char *method,
 	      const char *route, ...);
+/* GETs the route into the file, whatever its type. */
+int call_to_file(struct paneld *ctx, FILE *file, const char *route, ...);
 /* call_with() for a route with up to two names. Returns the reply's paneld_written. */
 int call_to_write(struct paneld *ctx, json_t *body, const char *method, const char *route,
 		  const char *panel, const char *name);

@@ -59,3 +59,12 @@ PANELD_EXPORT int paneld_step_trial(struct paneld *ctx, const char *panel, int c
 				       timeout_s ? json_integer(timeout_s) : NULL),
 			     "PUT", "/panels/%s/calibration/trial", panel, NULL);
 }
+
+PANELD_EXPORT int paneld_write_pattern(struct paneld *ctx, const char *panel, const char *inversion,
+				       FILE *file)
+{
+	return call_to_file(ctx, file,
+			    inversion ? "/panels/%s/calibration/pattern?inversion=%s"
+				      : "/panels/%s/calibration/pattern",
+			    panel, inversion);
+}

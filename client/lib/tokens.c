@@ -31,3 +31,16 @@ PANELD_EXPORT int paneld_revoke_token(struct paneld *ctx, const char *name)
 {
 	return call(ctx, NULL, "DELETE", "/tokens/%s", name);
 }
+
+static const struct member identity_members[] = {
+	{ NULL, "role", MEMBER_TEXT, offsetof(struct paneld_identity, role) },
+	{ NULL, "token", MEMBER_TEXT, offsetof(struct paneld_identity, token) },
+	{ 0 },
+};
+
+static const struct layout identity_layout = { sizeof(struct paneld_identity), identity_members };
+
+PANELD_EXPORT int paneld_get_identity(struct paneld *ctx, struct paneld_identity **identity)
+{
+	return object_fetch(ctx, &identity_layout, NULL, identity, "/identity", NULL);
+}

@@ -95,6 +95,7 @@ int cli_model_of(struct cli *cli, const char *name, char **model);
 typedef int command_fn(struct cli *cli);
 
 command_fn run_status, run_health, run_power, run_backlight, run_module, run_suspend, run_resume;
+command_fn run_metrics, run_openapi;
 command_fn run_get, run_set, run_reg;
 command_fn run_preset_list, run_preset_show, run_preset_save, run_preset_apply, run_preset_delete;
 command_fn run_calibration_show, run_calibration_save, run_calibration_revert;

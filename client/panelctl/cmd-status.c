@@ -187,6 +187,17 @@ int run_calibration_revert(struct cli *cli)
 			print_module);
 }
 
+int run_metrics(struct cli *cli)
+{
+	return cli_show_text(cli, format_text("/metrics"));
+}
+
+int run_openapi(struct cli *cli)
+{
+	cli->json = true;
+	return cli_show(cli, "GET", cli_path("/openapi.json"), NULL, NULL);
+}
+
 int run_suspend(struct cli *cli)
 {
 	return cli_show(cli, "PUT", cli_path("/suspend"), json_pack("{s:b}", "suspended", true),

@@ -76,6 +76,10 @@ const struct command commands[] = {
 
 	{ "backup", "FILE", "", "Copy the database, for paneld --restore",
 	  "kiosk-12.db", run_backup },
+	{ "metrics", "", "", "Print the metrics, in Prometheus's text format",
+	  ">paneld.prom", run_metrics },
+	{ "openapi", "", "", "Print the OpenAPI document of the daemon's routes",
+	  ">openapi.json", run_openapi },
 	{ "suspend", "", "", "Power every panel down until resume",
 	  "\n", run_suspend },
 	{ "resume", "", "", "Bring every panel back to its target",

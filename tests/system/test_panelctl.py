@@ -91,13 +91,21 @@ def test_every_command_is_in_the_manual_and_has_examples():
     "module front", "calibration save front otp", "calibration revert front", "models",
     "models a030dw01", "timing front", "timing a030dw01 --input yuv640 --format dts",
     "gamma front", "trace front --last 3", "trace front --vcd", "diagnostics front", "sim front",
-    "sim front clear", "resume",
+    "sim front clear", "resume", "metrics",
 ])
 def test_prints_for_people_and_as_json(start, line):
     daemon = start(simulated(start="standby"))
     plain = daemon.ctl(*shlex.split(line)).stdout
     assert not plain.startswith("{")
     assert isinstance(json.loads(daemon.ctl(*shlex.split(line), "--json").stdout), dict)
+
+
+def test_metrics_and_the_openapi_document(daemon):
+    subprocess.run(["promtool", "check", "metrics"], input=daemon.ctl("metrics").stdout, text=True,
+                   check=True)
+    assert "paneld_power_state{" in daemon.ctl("metrics").stdout
+    assert json.loads(daemon.ctl("openapi").stdout) == json.loads(
+        (SOURCE / "schema/openapi.json").read_text())
 
 
 def test_timing_round_trip(daemon, scratch):

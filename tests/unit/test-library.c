@@ -197,6 +197,77 @@ START_TEST(records_as_files)
 }
 END_TEST
 
+START_TEST(tokens_and_identity)
+{
+	struct live *live = live_new_daemon();
+	struct paneld_token *token, **tokens;
+	struct paneld_identity *identity;
+
+	ck_assert_int_eq(paneld_create_token(live->ctx, "page", "viewer", &token), 0);
+	ck_assert_int_eq(paneld_list_tokens(live->ctx, &tokens), 1);
+	ck_assert_str_eq(tokens[0]->created_at, token->created_at);
+	ck_assert_ptr_null(tokens[0]->secret);
+	paneld_release(tokens);
+
+	ck_assert_int_eq(paneld_set_token(live->ctx, token->secret), 0);
+	ck_assert_int_eq(paneld_get_identity(live->ctx, &identity), 0);
+	ck_assert_str_eq(identity->role, "viewer");
+	ck_assert_str_eq(identity->token, "page");
+	ck_assert_int_eq(paneld_revoke_token(live->ctx, "page"), -EACCES);
+	paneld_release(identity);
+
+	ck_assert_int_eq(paneld_set_token(live->ctx, NULL), 0);
+	ck_assert_int_eq(paneld_revoke_token(live->ctx, "page"), 0);
+	ck_assert_int_eq(paneld_list_tokens(live->ctx, NULL), 0);
+	paneld_release(token);
+	live_free(live);
+}
+END_TEST
+
+START_TEST(answers_that_are_files)
+{
+	/* A PNG's signature and first chunk, which gives 320 by 240. */
+	static const char png[] = "\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0\0\1\x40\0\0\0\xf0";
+	struct live *live = live_new_daemon();
+	size_t size, start;
+	char *text;
+	FILE *file = open_memstream(&text, &size);
+
+	ck_assert_int_eq(paneld_write_pattern(live->ctx, PANEL, "row", file), -EINVAL);
+	ck_assert_int_eq(paneld_write_pattern(live->ctx, PANEL, NULL, NULL), -EINVAL);
+	ck_assert_int_eq(paneld_write_pattern(live->ctx, PANEL, _i ? "dot" : NULL, file), 0);
+	ck_assert_mem_eq(text, png, sizeof(png) - 1);
+	start = size;
+	ck_assert_int_eq(paneld_back_up(live->ctx, file), 0);
+	ck_assert_str_eq(text + start, "SQLite format 3");
+	start = size;
+	ck_assert_int_eq(paneld_write_metrics(live->ctx, file), 0);
+	assert_contains(text + start, "\n# TYPE paneld_power_state gauge\n");
+	start = size;
+	ck_assert_int_eq(paneld_write_openapi(live->ctx, file), 0);
+	assert_contains(text + start, "\"openapi\": \"3.1");
+	fclose(file);
+	free(text);
+	live_free(live);
+}
+END_TEST
+
+START_TEST(suspends_and_resumes)
+{
+	struct live *live = live_new_daemon();
+	struct paneld_status *status;
+
+	ck_assert_int_eq(paneld_set_suspended(live->ctx, true), 0);
+	ck_assert_int_eq(paneld_get_status(live->ctx, PANEL, &status), 0);
+	ck_assert(status->state == PANELD_POWER_OFF && status->target == PANELD_POWER_ON);
+	paneld_release(status);
+	ck_assert_int_eq(paneld_set_power(live->ctx, PANEL, PANELD_POWER_ON, 0), -EBUSY);
+	ck_assert_int_eq(paneld_set_suspended(live->ctx, false), 0);
+	ck_assert_int_eq(paneld_set_power(live->ctx, PANEL, PANELD_POWER_ON, 0), 0);
+	live_free(live);
+}
+END_TEST
+
 START_TEST(survives_a_restart)
 {
 	struct live *live = live_new_daemon();
@@ -237,6 +308,9 @@ void add_tests(TCase *tests)
 	tcase_add_test(tests, modules_and_records);
 	tcase_add_test(tests, searches_steps_and_rolls_back);
 	tcase_add_test(tests, records_as_files);
+	tcase_add_test(tests, tokens_and_identity);
+	tcase_add_loop_test(tests, answers_that_are_files, 0, 2);
+	tcase_add_test(tests, suspends_and_resumes);
 	tcase_add_test(tests, errors_carry_the_daemons_reason);
 	tcase_add_loop_test(tests, survives_a_restart, 0, 2);
 	tcase_add_test(tests, the_address_is_the_callers_then_the_environments);
