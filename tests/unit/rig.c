@@ -34,6 +34,11 @@ struct rig *rig_new(const char *model, const char *keys)
 void rig_free(struct rig *rig)
 {
 	ck_assert_msg(sim_violation_count(rig->sim) == 0, "%s", sim_violation(rig->sim, 0));
+	rig_free_unjudged(rig);
+}
+
+void rig_free_unjudged(struct rig *rig)
+{
 	manager_finish(&rig->manager);
 	store_free(rig->store);
 	config_finish(&rig->config);

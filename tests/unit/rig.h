@@ -28,6 +28,7 @@ struct rig *rig_open(const char *model, const char *keys, const char *database);
 struct rig *rig_new(const char *model, const char *keys);
 /* Fails the test if the simulator has seen a violation. */
 void rig_free(struct rig *rig);
+void rig_free_unjudged(struct rig *rig);
 
 void rig_advance(struct rig *rig, uint64_t delay_us);
 struct panel_op *outcome_op(struct outcome *outcome);

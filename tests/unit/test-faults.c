@@ -1,4 +1,4 @@
-/* A port that fails at each of its uses in turn, and a chip that resets at any moment. */
+/* A port that fails once or sticks, at each of its uses in turn, and a chip that resets. */
 #include "model/settings.h"
 #include "rig.h"
 
@@ -14,6 +14,7 @@ static struct {
 	struct sim *sim;
 	enum port port;
 	unsigned int uses, failing; /* the use that fails counts from 1 */
+	bool sticks; /* so do all after it */
 	struct spi spi;
 	struct line line;
 	struct dac dac;
@@ -22,7 +23,9 @@ static struct {
 
 static bool fails(enum port port)
 {
-	return port == tap.port && ++tap.uses == tap.failing;
+	if (port != tap.port)
+		return false;
+	return ++tap.uses == tap.failing || (tap.sticks && tap.uses > tap.failing);
 }
 
 /* The simulator fails the transfer itself, since it judges by what the host has tried. */
@@ -188,6 +191,49 @@ START_TEST(survives_a_failing_backlight_at_every_step)
 }
 END_TEST
 
+/* A port that stays broken ends in a fault, and the panel comes back when it is mended. */
+static void stick(const struct model *model, const struct sequence *sequence, enum port port,
+		  unsigned int failing, const json_t *expected)
+{
+	struct rig *rig = rig_new(model->name, "");
+	_json_ json_t *view = NULL;
+
+	rig_power(rig, sequence->from);
+	tap_board(rig, port, failing);
+	tap.sticks = true;
+	sequence->run(rig);
+	rig_advance(rig, SECONDS(30));
+	ck_assert_uint_gt(rig->panel->faults, 0);
+	ck_assert(rig->panel->error.code == EIO || panel_state(rig->panel) == POWER_OFF);
+	tap.sticks = false;
+	rig_advance(rig, SECONDS(70));
+	ck_assert_int_eq(panel_state(rig->panel), sequence->to);
+	ck_assert_int_eq(rig->panel->error.code, 0);
+	view = sim_describe(rig->sim);
+	/* No host can keep the order with a pin that it cannot move. */
+	if (port != PORT_BUS)
+		json_array_clear(json_object_get(view, "violations"));
+	ck_assert_msg(json_equal(view, expected),
+		      "%s, %s, port %d, use %u: the module ends otherwise", model->name,
+		      sequence->name, port, failing);
+	rig_free_unjudged(rig);
+}
+
+START_TEST(outlasts_a_port_that_sticks_at_any_step)
+{
+	const struct model *model = models[_i / (PORT_BACKLIGHT + 1)];
+	enum port port = (enum port)(_i % (PORT_BACKLIGHT + 1));
+
+	for (size_t i = 0; i < ARRAY_SIZE(sequences); i++) {
+		unsigned int uses;
+		_json_ json_t *expected = run(model, &sequences[i], port, 0, &uses);
+
+		for (unsigned int failing = 1; failing <= uses; failing++)
+			stick(model, &sequences[i], port, failing, expected);
+	}
+}
+END_TEST
+
 /* Nothing happens between two timers, so a reset after each stands for one at any moment. */
 START_TEST(survives_a_chip_reset_at_every_moment_of_power_up)
 {
@@ -250,6 +296,8 @@ void add_tests(TCase *tests)
 	tcase_add_loop_test(tests, survives_a_failing_line_at_every_step, 0, count);
 	tcase_add_loop_test(tests, survives_a_failing_dac_at_every_step, 0, count);
 	tcase_add_loop_test(tests, survives_a_failing_backlight_at_every_step, 0, count);
+	tcase_add_loop_test(tests, outlasts_a_port_that_sticks_at_any_step, 0,
+			    count * (PORT_BACKLIGHT + 1));
 	tcase_add_loop_test(tests, survives_a_chip_reset_at_every_moment_of_power_up, 0, count);
 	tcase_add_loop_test(tests, a_lit_panel_is_handed_over_without_a_flash, 0, count);
 }
