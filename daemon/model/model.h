@@ -147,8 +147,7 @@ enum step_op {
 	STEP_SET, /* a field in the shadow, and on the chip */
 	STEP_EXPECT, /* where the chip can be read */
 	STEP_CONFIGURE, /* sends the shadow to a chip that has just been reset */
-	STEP_REWRITE, /* sends the shadow to a chip in any state */
-	STEP_CHECK, /* compares what can be read, and rewrites the rest */
+	STEP_REWRITE, /* the same to a chip in any state; a check compares what it can instead */
 };
 
 struct step {

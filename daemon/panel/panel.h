@@ -86,6 +86,7 @@ struct panel {
 	bool opened;
 	bool assessed; /* what the lines were found at has been dealt with */
 	bool restarting; /* must go down to off before anything else */
+	bool wake_spoilt; /* by a gap in the video; it must sleep and wake again */
 	bool failed; /* and will then be in fault */
 	uint64_t started_us, retry_us, backoff_us, check_due_us, video_due_us;
 	uint64_t marks[MARK_COUNT];

@@ -12,7 +12,7 @@
 #define OPEN_POLL_US MS(50)
 
 static const struct step only_sync[] = { { 0 } };
-static const struct step check[] = { { .op = STEP_CHECK }, { 0 } };
+static const struct step check[] = { { .op = STEP_REWRITE }, { 0 } };
 static const struct step light[] = { { .op = STEP_BACKLIGHT, .value = 1 }, { 0 } };
 static const struct step dark[] = { { .op = STEP_BACKLIGHT, .value = 0 }, { 0 } };
 
@@ -86,6 +86,8 @@ static void on_video_changed(void *data)
 			panel->sync.settled_us = now_us + panel_frame_us(panel) + 1;
 	} else if (panel->rung > POWER_STANDBY) {
 		panel->video_due_us = now_us;
+	} else if (panel->job.to > POWER_STANDBY) {
+		panel->wake_spoilt = true;
 	}
 	power_run(panel);
 }
@@ -127,7 +129,7 @@ static enum power_state goal(const struct panel *panel)
 		return POWER_OFF;
 	if (panel->held)
 		return panel->rung;
-	if (!panel_video_lost(panel))
+	if (!panel_video_lost(panel) && !panel->wake_spoilt)
 		return panel->target;
 	if (panel->rung == POWER_OFF && panel->model->latches_on_vsync)
 		return POWER_OFF;
@@ -185,6 +187,20 @@ static void serve_reads(struct panel *panel)
 	}
 }
 
+static bool is_check_due(const struct panel *panel)
+{
+	return panel->options.check_us && panel_now_us(panel) >= panel->check_due_us;
+}
+
+/* An awake chip gets its whole refresh: writes since a reset may have mended all that can be read.
+ */
+static void start_check(struct panel *panel)
+{
+	sequence_start(panel, panel->rung == POWER_STANDBY ? check : panel->model->refresh,
+		       panel->rung);
+	panel->job.is_check = true;
+}
+
 /* What can be done on a rung. Returns when there will be more. */
 static uint64_t use_idle_time(struct panel *panel, bool staying)
 {
@@ -210,12 +226,16 @@ static uint64_t use_idle_time(struct panel *panel, bool staying)
 		serve_reads(panel);
 		return 0;
 	}
-	if (!staying || panel->held || panel->rung < POWER_BLANK || !panel->options.check_us)
+	if (!staying || panel->held || !panel->options.check_us)
 		return TIME_NEVER;
-	if (panel_now_us(panel) < panel->check_due_us)
+	/* A chip that rests in standby is left alone, and checked before it wakes. */
+	if (panel->rung == POWER_STANDBY) {
+		panel->check_due_us = 0;
+		return TIME_NEVER;
+	}
+	if (!is_check_due(panel))
 		return panel->check_due_us;
-	sequence_start(panel, panel_can_verify(panel) ? check : panel->model->refresh, panel->rung);
-	panel->job.is_check = true;
+	start_check(panel);
 	return 0;
 }
 
@@ -229,7 +249,11 @@ static uint64_t choose_job(struct panel *panel)
 
 		due_us = sequence_ready_us(panel, transition(panel, to));
 		if (due_us <= panel_now_us(panel)) {
-			sequence_start(panel, transition(panel, to), to);
+			if (panel->rung == POWER_STANDBY && to == POWER_BLANK &&
+			    is_check_due(panel))
+				start_check(panel);
+			else
+				sequence_start(panel, transition(panel, to), to);
 			return 0;
 		}
 	} else if (panel->rung == panel->target) {
@@ -243,10 +267,12 @@ static uint64_t choose_job(struct panel *panel)
 
 static void finish_job(struct panel *panel)
 {
-	if (panel->job.is_check || panel->rung < POWER_BLANK)
+	if (panel->job.is_check || panel->rung == POWER_OFF)
 		panel->check_due_us = panel_now_us(panel) + panel->options.check_us;
 	panel->job.step = NULL;
 	panel->rung = panel->job.to;
+	if (panel->rung <= POWER_STANDBY)
+		panel->wake_spoilt = false;
 	/* A step that has failed, or a state that is only feared, is not one to report. */
 	panel->shown = panel->restarting ? MIN(panel->shown, panel->rung) : panel->rung;
 	if (panel->rung == POWER_OFF)

@@ -101,13 +101,13 @@ static void act(struct panel *panel, const struct step *step)
 		sync_set_field(panel, step->field, step->value);
 		panel->job.syncing = true;
 		break;
-	case STEP_CHECK:
-		sync_check(panel);
+	case STEP_REWRITE:
+		if (panel->job.is_check)
+			sync_check(panel);
 		if (panel->restarting)
 			break;
 		/* fall through */
 	case STEP_CONFIGURE:
-	case STEP_REWRITE:
 		sync_queue_all(panel, step->op);
 		panel->job.syncing = true;
 		break;

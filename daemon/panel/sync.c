@@ -25,7 +25,7 @@ void sync_queue_all(struct panel *panel, enum step_op op)
 		bool at_reset = reg->kind == REG_SWITCH && !panel->regs.value[reg->address];
 
 		if (register_has_state(reg) && !(op == STEP_CONFIGURE && at_reset) &&
-		    !(op == STEP_CHECK && sync_can_verify(panel, reg->address)))
+		    !(panel->job.is_check && sync_can_verify(panel, reg->address)))
 			address_list_add(&panel->sync.queue, reg->address);
 	}
 	for (unsigned int address = 0; address < CHIP_ADDRESSES; address++)

@@ -135,13 +135,12 @@ def part_rates(daemon):
 
 
 def wake_ms(panel):
-    """From the first event of waking to the light, by the trace."""
+    """From the first event of waking, or of the check before it, to the light, by the trace."""
     panel.power("standby")
     time.sleep(0.15)  # The ACX567AKM may not wake within 120 ms of going to sleep.
-    panel.wire()
-    seen = panel.seen
+    seen = panel.get("/trace?last=1")["events"][0]["seq"]
     panel.power("on")
-    events = panel.get(f"/trace?refresh=false&after={seen}")["events"]
+    events = panel.get(f"/trace?after={seen}")["events"]
     return (next(e["us"] for e in events if e.get("backlight")) - events[0]["us"]) / 1e3
 
 

@@ -260,6 +260,73 @@ START_TEST(survives_a_chip_reset_at_every_moment_of_power_up)
 }
 END_TEST
 
+static json_t *registers_of(struct rig *rig)
+{
+	_json_ json_t *view = sim_describe(rig->sim);
+
+	return json_incref(json_object_get(view, "registers"));
+}
+
+START_TEST(a_chip_reset_in_standby_is_mended_before_the_light)
+{
+	struct rig *rig = rig_new(models[_i / 2]->name, _i % 2 ? "readback = no" : "");
+	_json_ json_t *expected = NULL, *found = NULL;
+
+	rig_power(rig, POWER_ON);
+	write_settings(rig);
+	expected = registers_of(rig);
+	rig_power(rig, POWER_STANDBY);
+	rig_inject(rig, "esd", 1);
+	rig_advance(rig, MS(500));
+	panel_set_power(rig->panel, POWER_ON, NULL);
+	while (sim_backlight_percent(rig->sim) == 0)
+		rig_advance(rig, MS(1));
+	found = registers_of(rig);
+	ck_assert(json_equal(found, expected));
+	rig_free(rig);
+}
+END_TEST
+
+/* These writes put back all that can be read, though the chip is asleep. */
+START_TEST(a_write_does_not_hide_a_chip_reset)
+{
+	struct rig *rig =
+		rig_new(models[_i]->name, models[_i]->backlight.enable ? "backlight = panel" : "");
+
+	rig_power(rig, POWER_ON);
+	rig_inject(rig, "esd", 1);
+	slot_set_backlight(rig->slot, 0, 0, NULL);
+	slot_set_backlight(rig->slot, 60, 0, NULL);
+	rig_advance(rig, SECONDS(8));
+	ck_assert(sim_shows_picture(rig->sim));
+	rig_free(rig);
+}
+END_TEST
+
+START_TEST(a_gap_in_the_video_does_not_count_towards_the_wake)
+{
+	struct rig *rig = rig_new(models[_i]->name, "");
+	uint64_t wake_us, back_us;
+
+	rig_power(rig, POWER_ON);
+	rig_power(rig, POWER_STANDBY);
+	rig_advance(rig, SECONDS(1));
+	wake_us = rig_power(rig, POWER_ON);
+	rig_power(rig, POWER_STANDBY);
+	rig_advance(rig, SECONDS(1));
+
+	panel_set_power(rig->panel, POWER_ON, NULL);
+	rig_advance(rig, wake_us / 4);
+	rig_inject(rig, "video_loss", 1);
+	rig_advance(rig, wake_us / 2);
+	rig_inject(rig, "video_restore", 1);
+	back_us = rig->clock.now_us;
+	rig_power(rig, POWER_ON);
+	ck_assert_uint_ge(rig->clock.now_us - back_us, wake_us);
+	rig_free(rig);
+}
+END_TEST
+
 static void ignore_change(void *data)
 {
 }
@@ -299,5 +366,9 @@ void add_tests(TCase *tests)
 	tcase_add_loop_test(tests, outlasts_a_port_that_sticks_at_any_step, 0,
 			    count * (PORT_BACKLIGHT + 1));
 	tcase_add_loop_test(tests, survives_a_chip_reset_at_every_moment_of_power_up, 0, count);
+	tcase_add_loop_test(tests, a_chip_reset_in_standby_is_mended_before_the_light, 0,
+			    2 * count);
+	tcase_add_loop_test(tests, a_write_does_not_hide_a_chip_reset, 0, count);
+	tcase_add_loop_test(tests, a_gap_in_the_video_does_not_count_towards_the_wake, 0, count);
 	tcase_add_loop_test(tests, a_lit_panel_is_handed_over_without_a_flash, 0, count);
 }

@@ -53,7 +53,7 @@ START_TEST(manual_blanking_ends_with_disp_on)
 	rig_power(rig, POWER_STANDBY);
 	rig_wire(rig);
 	rig_power(rig, POWER_ON);
-	ck_assert_str_eq(rig_wire(rig), "dac=3.68 0007 0544 light=100");
+	assert_contains(rig_wire(rig), "0005 dac=3.68 0007 0544 light=100");
 	ck_assert(sim_shows_picture(rig->sim));
 	rig_free(rig);
 }
