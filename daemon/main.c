@@ -183,6 +183,8 @@ static int restore(const struct arguments *arguments, struct config *config, str
 		printf("Restored %s.\n", path);
 	if (r == 0 && aside)
 		printf("The database that it replaces is now %s.\n", aside);
+	if (r == 0)
+		puts("If a module has been swapped since the backup, name it again: panelctl module PANEL SERIAL");
 	return r;
 }
 
