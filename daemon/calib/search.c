@@ -9,6 +9,8 @@
 #define SETTLE_US MS(70)
 #define SAMPLE_US MS(1)
 #define READING_TIMEOUT_US SECONDS(60)
+/* A probe must not be reverted while it is being read. */
+#define PROBE_TRIAL_US (2 * READING_TIMEOUT_US)
 #define STRIDE_VOLTS 0.12
 /* In percent. A meter is trusted to be steadier than a bare photodiode. */
 #define SENSOR_NOISE 0.5
@@ -38,12 +40,14 @@ static void enter(struct search *search, enum search_state state)
 }
 
 /* Other settings may have been changed meanwhile, and are left as they are. */
-static void write_vcom(struct search *search, const struct regs *from, struct panel_op *op)
+static void write_vcom(struct search *search, const struct regs *from, uint64_t trial_us,
+		       json_t *details, struct panel_op *op)
 {
 	struct regs regs = panel_of(search)->regs;
 
 	model_copy_fields(panel_of(search)->model, FIELD_VCOM, &regs, from);
-	calibration_write(search->calibration, &regs, NULL, op);
+	calibration_try(search->calibration, trial_us, json_incref(details));
+	panel_write(panel_of(search), &regs, NULL, op);
 }
 
 static void restore_backlight(struct search *search)
@@ -54,11 +58,14 @@ static void restore_backlight(struct search *search)
 
 static void fail(struct search *search, const struct error *error)
 {
+	uint64_t now_us = clock_now_us(search->timer.clock);
+
 	search->error = *error;
 	search->state = SEARCH_FAILED;
 	timer_stop(&search->timer);
-	if (search->was_trial && calibration_on_trial(search->calibration))
-		write_vcom(search, &search->before, NULL);
+	if (now_us < search->trial_end_us && calibration_on_trial(search->calibration))
+		write_vcom(search, &search->before, search->trial_end_us - now_us,
+			   search->trial_details, NULL);
 	else
 		calibration_revert(search->calibration, NULL);
 	restore_backlight(search);
@@ -126,7 +133,7 @@ static void go_on(struct search *search)
 	search->sampling = false;
 	search->writing = true;
 	enter(search, SEARCH_RUNNING);
-	write_vcom(search, &regs, &search->write_op);
+	write_vcom(search, &regs, PROBE_TRIAL_US, NULL, &search->write_op);
 }
 
 static void take_reading(struct search *search, double percent)
@@ -194,6 +201,20 @@ void search_init(struct search *search, struct calibration *calibration, struct 
 void search_finish(struct search *search)
 {
 	timer_stop(&search->timer);
+	json_decref(search->trial_details);
+}
+
+bool search_defer_backlight(struct search *search, double percent)
+{
+	if (!is_active(search) || percent == 0)
+		return false;
+	search->percent = percent;
+	return true;
+}
+
+double search_lasting_backlight(const struct search *search)
+{
+	return is_active(search) ? search->percent : panel_of(search)->backlight.percent;
 }
 
 int search_check_idle(const struct search *search, struct error *error)
@@ -207,7 +228,8 @@ int search_check_idle(const struct search *search, struct error *error)
 static bool is_lit(const struct panel *panel)
 {
 	return panel->target == POWER_ON && panel_state(panel) == POWER_ON &&
-	       panel_is_at_rest(panel) && panel->backlight.output > 0;
+	       panel_is_at_rest(panel) && panel->backlight.output > 0 &&
+	       panel->backlight.percent > 0;
 }
 
 /* The safe codes lie side by side. */
@@ -250,7 +272,11 @@ int search_start(struct search *search, bool external, struct panel_op *op, stru
 
 	search->external = external;
 	search->before = panel->regs;
-	search->was_trial = calibration_on_trial(search->calibration);
+	search->trial_end_us = calibration_on_trial(search->calibration)
+				       ? search->calibration->trial_timer.due_us
+				       : 0;
+	json_decref(search->trial_details);
+	search->trial_details = json_incref(search->calibration->trial_details);
 	search->percent = panel->backlight.percent;
 	search->phase = PHASE_VALLEY;
 	search->otp_percent = NAN;

@@ -34,7 +34,8 @@ struct search {
 
 	/* To put back. */
 	struct regs before;
-	bool was_trial;
+	uint64_t trial_end_us; /* 0 if that was no trial */
+	json_t *trial_details;
 	double percent;
 
 	struct flicker flicker;
@@ -56,6 +57,10 @@ int search_give_reading(struct search *search, double percent, struct panel_op *
 void search_cancel(struct search *search, const char *reason);
 /* To be called whenever the panel has changed. */
 void search_follow_panel(struct search *search);
+/* Readings need full light. Returns whether it keeps this level for its end; never for 0. */
+bool search_defer_backlight(struct search *search, double percent);
+/* The panel's level, or the one that it will have after the search. */
+double search_lasting_backlight(const struct search *search);
 /* Fails with EBUSY while VCOM is the search's to change. */
 int search_check_idle(const struct search *search, struct error *error);
 /* A new object with its progress or result. */

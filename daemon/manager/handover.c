@@ -64,15 +64,16 @@ void slot_follow_handover(struct slot *slot)
 	const struct panel *panel = slot->panel;
 	/* "Off" promises nothing, and so still carries the target across a step. */
 	enum power_state state = panel_is_at_rest(panel) ? panel_state(panel) : POWER_OFF;
+	double percent = search_lasting_backlight(&slot->search);
 
-	if (!slot_can_hand_over(slot) || (slot->handover.written && state == slot->handover.state &&
-					  panel->target == slot->handover.target &&
-					  panel->backlight.percent == slot->handover.percent))
+	if (!slot_can_hand_over(slot) ||
+	    (slot->handover.written && state == slot->handover.state &&
+	     panel->target == slot->handover.target && percent == slot->handover.percent))
 		return;
 	slot->handover.written = true;
 	slot->handover.state = state;
 	slot->handover.target = panel->target;
-	slot->handover.percent = panel->backlight.percent;
+	slot->handover.percent = percent;
 	write_note(slot);
 }
 

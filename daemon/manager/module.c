@@ -30,6 +30,7 @@ static void on_fitted(void *data, json_t *module, const struct error *error)
 {
 	struct slot_op *op = data;
 
+	op->slot->swaps--;
 	if (error)
 		op->op.done(&op->op, error);
 	else
@@ -43,6 +44,7 @@ int slot_fit_module(struct slot *slot, const char *serial, struct slot_op *op, s
 	if (r < 0)
 		return r;
 	op->slot = slot;
+	slot->swaps++;
 	slot_save_hours(slot);
 	store_submit(slot->store, store_fit_module,
 		     json_pack("{s:s, s:s, s:s, s:s?}", "panel", slot->name, "model",
@@ -58,10 +60,12 @@ static void on_record_added(void *data, json_t *record, const struct error *erro
 
 	op->result = json_incref(record);
 	/* The module may have been swapped while the record was being written. */
-	if (error || !is_fitted(op->slot, json_text(record, "serial")))
+	if (error || !is_fitted(op->slot, json_text(record, "serial"))) {
 		op->op.done(&op->op, error);
-	else
-		calibration_use_record(&op->slot->calibration, record, &op->op);
+		return;
+	}
+	search_cancel(&op->slot->search, "a record was saved");
+	calibration_use_record(&op->slot->calibration, record, &op->op);
 }
 
 int slot_step_trial(struct slot *slot, int step, uint64_t timeout_us, struct panel_op *op,
@@ -130,6 +134,9 @@ static int check_can_save(const struct slot *slot, json_t *body, struct error *e
 				 store_problem(slot->store)
 					 ? store_problem(slot->store)
 					 : "the database is being read; try again");
+	if (slot->swaps)
+		return error_set(error, EBUSY,
+				 "the module is being swapped; save once that has been answered");
 	if (!slot->serial)
 		return error_set(
 			error, EBUSY,

@@ -98,16 +98,37 @@ static void restore(struct slot *slot, json_t *state)
 	slot->preset = preset ? xstrdup(preset) : NULL;
 }
 
-/* Lays what differs between `before` and `now` over the stored state. */
-static void keep_changes(json_t *stored, json_t *before, json_t *now)
+void slot_follow_early_changes(struct slot *slot)
 {
-	json_t *percent = json_object_get(now, "backlight_percent");
+	_json_ json_t *state = slot->loaded ? NULL : current_state(slot);
 
-	json_object_update(json_object_get(stored, "codes"), json_object_get(now, "codes"));
-	json_object_update(json_object_get(stored, "forced"), json_object_get(now, "forced"));
-	if (!json_equal(percent, json_object_get(before, "backlight_percent")))
-		json_object_set(stored, "backlight_percent", percent);
-	json_object_del(stored, "preset");
+	json_object_update_recursive(slot->early.state, state);
+}
+
+/* Lays the early changes, as they are `now`, over the stored state. Returns whether there are any.
+ */
+static bool keep_changes(const struct slot *slot, json_t *stored, json_t *now)
+{
+	static const char *const keys[] = { "codes", "forced" };
+	bool changed = slot->early.level;
+	const char *name;
+	json_t *value;
+
+	for (size_t i = 0; i < ARRAY_SIZE(keys); i++) {
+		json_t *kept = json_object_get(stored, keys[i]);
+
+		json_object_foreach(json_object_get(slot->early.state, keys[i]), name, value) {
+			json_object_del(kept, name);
+			changed = true;
+		}
+		json_object_update(kept, json_object_get(now, keys[i]));
+	}
+	if (slot->early.level)
+		json_object_set(stored, "backlight_percent",
+				json_object_get(now, "backlight_percent"));
+	if (changed)
+		json_object_del(stored, "preset");
+	return changed;
 }
 
 static void on_loaded(void *data, json_t *result, const struct error *error)
@@ -124,10 +145,8 @@ static void on_loaded(void *data, json_t *result, const struct error *error)
 	slot->loaded = true;
 	/* If the store comes up late, what users have set meanwhile is newer than what it holds. */
 	if (stored) {
-		bool changed = !json_equal(state, slot->saved);
+		bool changed = keep_changes(slot, stored, state);
 
-		if (changed)
-			keep_changes(stored, slot->saved, state);
 		restore(slot, stored);
 		json_decref(slot->saved);
 		slot->saved = changed ? NULL : current_state(slot);
@@ -202,5 +221,6 @@ static void on_save_timer(void *data)
 void slot_init_persistence(struct slot *slot, struct clock *clock)
 {
 	slot->saved = current_state(slot);
+	slot->early.state = json_object();
 	timer_init(&slot->save_timer, clock, on_save_timer, slot);
 }

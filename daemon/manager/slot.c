@@ -25,6 +25,7 @@ static void on_panel_changed(void *data)
 	search_follow_panel(&slot->search);
 	calibration_follow_power(&slot->calibration);
 	slot_follow_hours(slot);
+	slot_follow_early_changes(slot);
 	log_arrival(slot);
 	slot->changed(slot, slot->data);
 }
@@ -83,6 +84,7 @@ void slot_free(struct slot *slot)
 	panel_free(slot->panel);
 	slot->board->free(slot->board);
 	json_decref(slot->saved);
+	json_decref(slot->early.state);
 	json_decref(slot->hours.owed);
 	free(slot->serial);
 	free(slot->preset);
@@ -119,13 +121,20 @@ int slot_write(struct slot *slot, const struct regs *regs, const struct address_
 
 void slot_set_backlight(struct slot *slot, double percent, uint64_t fade_us, struct panel_op *op)
 {
-	if (percent != slot->panel->backlight.percent)
+	if (percent != search_lasting_backlight(&slot->search))
 		name_preset(slot, NULL);
 	/* A kiosk that reboots while it is dimmed to nothing must not come back dark. */
 	if (percent > 0)
 		slot->saved_percent = percent;
+	slot->early.level |= percent > 0;
 	slot_save_soon(slot);
-	panel_set_backlight(slot->panel, percent, fade_us, op);
+	if (!search_defer_backlight(&slot->search, percent)) {
+		panel_set_backlight(slot->panel, percent, fade_us, op);
+		return;
+	}
+	slot->changed(slot, slot->data);
+	if (op)
+		op->done(op, NULL);
 }
 
 int slot_apply_preset(struct slot *slot, json_t *preset, bool force, struct panel_op *op,
@@ -151,7 +160,8 @@ int slot_apply_preset(struct slot *slot, json_t *preset, bool force, struct pane
 	if (json_has(preset, "backlight"))
 		slot_set_backlight(slot, json_number_value(json_object_get(preset, "backlight")), 0,
 				   NULL);
-	model_copy_fields(slot->model, FIELD_POWER, &regs, live);
+	/* That may have moved a power bit, or ended a search. */
+	model_copy_fields(slot->model, FIELD_VCOM | FIELD_POWER, &regs, live);
 	name_preset(slot, json_text(preset, "name"));
 	slot_save_soon(slot);
 	panel_write(slot->panel, &regs, NULL, op);

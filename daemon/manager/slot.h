@@ -33,6 +33,7 @@ struct slot {
 	struct search search;
 
 	char *serial; /* NULL while unknown */
+	unsigned int swaps; /* that the store has yet to answer */
 	char *preset; /* the one applied, until something else changes */
 	double saved_percent; /* the last level that was not dark */
 
@@ -43,6 +44,12 @@ struct slot {
 	bool loaded, saving;
 	json_t *saved; /* the state as the store has it */
 	struct timer save_timer;
+	/* What users have changed before the store could be read, even if they have changed it
+	 * back. */
+	struct {
+		json_t *state;
+		bool level;
+	} early;
 	struct {
 		double stored_s;
 		uint64_t counted_us; /* how much of the panel's lit time that covers */
@@ -97,6 +104,8 @@ int slot_save_calibration(struct slot *slot, json_t *body, struct slot_op *op, s
 /* persist.c: the state that comes back after a reboot. */
 void slot_init_persistence(struct slot *slot, struct clock *clock);
 void slot_load(struct slot *slot);
+/* To be called whenever the panel has changed. */
+void slot_follow_early_changes(struct slot *slot);
 void slot_save_soon(struct slot *slot);
 void slot_save_now(struct slot *slot);
 /* Loads or saves what the store has failed to. */

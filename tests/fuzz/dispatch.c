@@ -162,9 +162,15 @@ static void run_line(struct bench *bench, char *line)
 		bench->peer = &other_user;
 	else if (*line)
 		send_request(bench, line + (*line == '&'), *line != '&');
-	for (size_t i = 0; i < bench->manager.count; i++)
-		require_within_limits(bench->manager.slots[i]->model,
-				      &bench->manager.slots[i]->panel->regs);
+	for (size_t i = 0; i < bench->manager.count; i++) {
+		const struct slot *slot = bench->manager.slots[i];
+
+		require_within_limits(slot->model, &slot->panel->regs);
+		require(calibration_on_trial(&slot->calibration) ||
+				!model_fields_differ(slot->model, FIELD_VCOM, &slot->panel->regs,
+						     &slot->calibration.baseline),
+			"the VCOM of %s is neither its record's nor on trial", slot->name);
+	}
 }
 
 static void finish_requests(struct bench *bench)

@@ -198,6 +198,22 @@ def test_a_start_with_an_unusable_database(daemon, front, fault, ending, cause, 
     assert front.get("/calibration") == record
 
 
+def test_a_return_to_the_default_outlasts_a_late_database(daemon, front):
+    front.set(contrast=2, flip_x=True)
+    front.put("/backlight", {"percent": 20})
+    daemon.stop()
+    with foreign(daemon):
+        daemon.start()
+        front.set(contrast=1.5)
+        front.set(contrast=1)
+        front.put("/backlight", {"percent": 100})
+    wait_for(lambda: front.get("/settings")["settings"]["flip_x"])
+    for _ in range(2):
+        assert front.get("/settings")["settings"]["contrast"] == 1
+        assert front.get()["backlight"]["percent"] == 100
+        daemon.restart()
+
+
 @contextlib.contextmanager
 def filling_up(daemon):
     limit_files(daemon, 8192)

@@ -97,14 +97,18 @@ START_TEST(a_record_keeps_its_drive_and_follows_its_module)
 }
 END_TEST
 
-START_TEST(a_save_that_races_a_swap_stays_with_its_module)
+START_TEST(a_save_before_a_swap_stays_with_its_module_and_one_during_it_is_refused)
 {
 	struct rig *rig = lit_rig();
-	struct outcome swap;
+	_json_ json_t *body = quoted_json("{'vcom': 1.454}");
+	struct outcome saving, swap;
 
 	outcome_op(&swap);
+	outcome_op(&saving);
+	ck_assert_int_eq(slot_save_calibration(rig->slot, body, &saving.op, &saving.error), 0);
 	ck_assert_int_eq(slot_fit_module(rig->slot, "B2", &swap.op, &swap.error), 0);
-	ck_assert_int_eq(save(rig, "{'vcom': 1.454}"), 0);
+	ck_assert_int_eq(save(rig, "{'vcom': 1.3}"), EBUSY);
+	ck_assert_int_eq(rig_await(rig, &saving), 0);
 	assert_calibration(rig, "none", 0xf7);
 	fit(rig, "A1");
 	assert_calibration(rig, "stored", 0xf3);
@@ -189,5 +193,6 @@ void add_tests(TCase *tests)
 	tcase_add_test(tests, a_trial_reverts_five_minutes_after_its_last_change);
 	tcase_add_test(tests, a_trial_survives_standby_but_not_power_off);
 	tcase_add_test(tests, a_record_keeps_its_drive_and_follows_its_module);
-	tcase_add_test(tests, a_save_that_races_a_swap_stays_with_its_module);
+	tcase_add_test(tests,
+		       a_save_before_a_swap_stays_with_its_module_and_one_during_it_is_refused);
 }

@@ -115,6 +115,106 @@ START_TEST(an_earlier_trial_comes_back_and_others_must_wait)
 }
 END_TEST
 
+/* Leaves it waiting for its second reading, which is of another code than the first. */
+static void begin_search(struct rig *rig)
+{
+	struct error error;
+
+	ck_assert_int_eq(search_start(&rig->slot->search, true, NULL, &error), 0);
+	rig_advance(rig, MS(200));
+	ck_assert_int_eq(search_give_reading(&rig->slot->search, 5, NULL, &error), 0);
+	rig_advance(rig, MS(200));
+}
+
+START_TEST(a_dark_preset_leaves_no_probe_behind)
+{
+	struct rig *rig = rig_new(adjustable[_i], "");
+	_json_ json_t *preset = quoted_json("{'name': 'night', 'settings': {}, 'backlight': 0}");
+	struct error error;
+	double volts;
+
+	rig_power(rig, POWER_ON);
+	volts = sim_vcom_volts(rig->sim);
+	begin_search(rig);
+	ck_assert_double_ne(sim_vcom_volts(rig->sim), volts);
+	ck_assert_int_eq(slot_apply_preset(rig->slot, preset, false, NULL, &error), 0);
+	rig_advance(rig, SECONDS(1));
+	ck_assert_int_eq(rig->slot->search.state, SEARCH_FAILED);
+	ck_assert_double_eq(sim_vcom_volts(rig->sim), volts);
+	rig_free(rig);
+}
+END_TEST
+
+START_TEST(no_trial_runs_out_under_a_search)
+{
+	struct rig *rig = rig_new("pd035qx2", "trial_timeout_s = 10");
+	struct error error;
+
+	rig_power(rig, POWER_ON);
+	rig_set(rig, "{'vcom': 1.454}");
+	ck_assert_int_eq(search_start(&rig->slot->search, true, NULL, &error), 0);
+	rig_advance(rig, SECONDS(50));
+	ck_assert_int_eq(sim_register(rig->sim, 0x1e), 0xf3);
+	search_cancel(&rig->slot->search, "enough");
+	ck_assert_int_eq(sim_register(rig->sim, 0x1e), 0xf7);
+	rig_free(rig);
+}
+END_TEST
+
+START_TEST(an_earlier_trial_keeps_its_end)
+{
+	struct rig *rig = rig_new("pd035qx2", "");
+	struct error error;
+
+	rig_power(rig, POWER_ON);
+	ck_assert_int_eq(slot_step_trial(rig->slot, -4, SECONDS(3), NULL, &error), 0);
+	begin_search(rig);
+	search_cancel(&rig->slot->search, "enough");
+	rig_advance(rig, SECONDS(2));
+	ck_assert_int_eq(sim_register(rig->sim, 0x1e), 0xf3);
+	rig_advance(rig, SECONDS(1));
+	ck_assert_int_eq(sim_register(rig->sim, 0x1e), 0xf7);
+	rig_free(rig);
+}
+END_TEST
+
+START_TEST(a_save_that_lands_late_ends_the_search)
+{
+	struct rig *rig = rig_new("pd035qx2", "serial = A1");
+	_json_ json_t *body = quoted_json("{'vcom': 1.454}");
+	struct outcome save;
+
+	rig_power(rig, POWER_ON);
+	outcome_op(&save);
+	ck_assert_int_eq(slot_save_calibration(rig->slot, body, &save.op, &save.error), 0);
+	ck_assert_int_eq(search_start(&rig->slot->search, true, NULL, &save.error), 0);
+	ck_assert_int_eq(rig_await(rig, &save), 0);
+	ck_assert_int_eq(rig->slot->search.state, SEARCH_FAILED);
+	ck_assert_int_eq(sim_register(rig->sim, 0x1e), 0xf3);
+	rig_free(rig);
+}
+END_TEST
+
+START_TEST(a_new_level_waits_for_the_end_of_the_search)
+{
+	struct rig *rig = rig_new("pd035qx2", "");
+	double percent = _i ? 100 : 60;
+
+	slot_set_backlight(rig->slot, 30, 0, NULL);
+	rig_power(rig, POWER_ON);
+	begin_search(rig);
+	slot_set_backlight(rig->slot, percent, 0, NULL);
+	ck_assert_double_eq(sim_backlight_percent(rig->sim), 100);
+	search_cancel(&rig->slot->search, "enough");
+	ck_assert_double_eq(sim_backlight_percent(rig->sim), percent);
+
+	begin_search(rig);
+	slot_set_backlight(rig->slot, 0, SECONDS(1), NULL);
+	ck_assert_int_eq(rig->slot->search.state, SEARCH_FAILED);
+	rig_free(rig);
+}
+END_TEST
+
 START_TEST(says_whether_the_otp_value_is_good_enough)
 {
 	struct rig *rig = rig_new("pd035qx2", "");
@@ -152,5 +252,10 @@ void add_tests(TCase *tests)
 	tcase_add_loop_test(tests, a_failure_is_named_and_restores_the_old_value, 0,
 			    ARRAY_SIZE(failures));
 	tcase_add_test(tests, an_earlier_trial_comes_back_and_others_must_wait);
+	tcase_add_loop_test(tests, a_dark_preset_leaves_no_probe_behind, 0, ARRAY_SIZE(adjustable));
+	tcase_add_test(tests, no_trial_runs_out_under_a_search);
+	tcase_add_test(tests, an_earlier_trial_keeps_its_end);
+	tcase_add_test(tests, a_save_that_lands_late_ends_the_search);
+	tcase_add_loop_test(tests, a_new_level_waits_for_the_end_of_the_search, 0, 2);
 	tcase_add_test(tests, says_whether_the_otp_value_is_good_enough);
 }
