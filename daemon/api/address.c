@@ -81,6 +81,11 @@ bool address_equals(const struct address *a, const struct address *b)
 	return strcmp(one, other) == 0;
 }
 
+bool address_clashes(const struct address *a, const struct address *b)
+{
+	return address_equals(a, b) && (address_is_unix(a) || a->ipv4.sin_port != 0);
+}
+
 bool address_is_loopback(const struct address *address)
 {
 	if (address->any.sa_family == AF_INET6)

@@ -23,6 +23,8 @@ int address_of_socket(int fd, struct address *address, struct error *error);
 /* The caller frees the text. */
 char *address_to_text(const struct address *address);
 bool address_equals(const struct address *a, const struct address *b);
+/* Whether they cannot both be listened on. Port 0 is a new one each time. */
+bool address_clashes(const struct address *a, const struct address *b);
 bool address_is_loopback(const struct address *address);
 /* Returns a listening socket. */
 int address_listen(const struct address *address, struct error *error);

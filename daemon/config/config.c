@@ -10,9 +10,17 @@
 
 int config_add_listener(struct config *config, const char *address, struct error *error)
 {
+	struct address *added = &config->listen[config->listen_count];
+
 	if (config->listen_count == LISTENERS_MAX)
 		return error_set(error, EINVAL, "too many addresses; allowed: %d", LISTENERS_MAX);
-	return address_parse(address, &config->listen[config->listen_count++], error);
+	if (address_parse(address, added, error) < 0)
+		return -error->code;
+	for (size_t i = 0; i < config->listen_count; i++)
+		if (address_clashes(&config->listen[i], added))
+			return error_set(error, EINVAL, "%.200s is given twice", address);
+	config->listen_count++;
+	return 0;
 }
 
 static int parse_listen(void *config, const char *value, struct error *error)
@@ -60,7 +68,9 @@ static int add_to_list(json_t **list, const char *value)
 /* Any page can give itself the origin "null", so that is not to be had, and neither is "*". */
 static int parse_origin(void *config, const char *value, struct error *error)
 {
-	const char *site = text_after(value, "https://");
+	const char *site = text_after(value, "https://"), *usual_port = site ? ":443" : ":80";
+	_free_ char *origin = xstrdup(value);
+	char *port = strrchr(origin, ':');
 
 	site = site ? site : text_after(value, "http://");
 	if (!site || !is_site(site))
@@ -68,7 +78,10 @@ static int parse_origin(void *config, const char *value, struct error *error)
 			error, EINVAL,
 			"\"%.80s\" is no origin; allowed: http://HOST[:PORT] or https://HOST[:PORT], with no path",
 			value);
-	return add_to_list(&((struct config *)config)->access.origins, value);
+	/* Browsers leave it out. */
+	if (port && strcmp(port, usual_port) == 0)
+		*port = '\0';
+	return add_to_list(&((struct config *)config)->access.origins, origin);
 }
 
 static int parse_host(void *config, const char *value, struct error *error)
@@ -205,7 +218,10 @@ int config_load_tls(const struct config *config, struct error *error)
 	if (!config->tls_certificate != !config->tls_key)
 		return error_set(error, EINVAL,
 				 "tls_certificate and tls_key go together; one is missing");
-	return config->tls_key ? tls_load(config->tls_certificate, config->tls_key, error) : 0;
+	if (!config->tls_key || tls_load(config->tls_certificate, config->tls_key, error) == 0)
+		return 0;
+	error_prefix(error, "tls_certificate and tls_key");
+	return -error->code;
 }
 
 void config_finish(struct config *config)

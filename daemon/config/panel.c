@@ -90,10 +90,12 @@ static int parse_refresh(void *context, const char *value, struct error *error)
 {
 	uint64_t *check_us = &slot_of(context)->panel.check_us;
 
-	if (strcmp(value, "0") != 0)
-		return value_to_time(value, 0.1, 3600, SECONDS(1), check_us, error);
 	*check_us = 0;
-	return 0;
+	if (strcmp(value, "0") == 0 ||
+	    value_to_time(value, 0.1, 3600, SECONDS(1), check_us, error) == 0)
+		return 0;
+	error_append(error, ", or 0");
+	return -error->code;
 }
 
 static int parse_rail_rise(void *context, const char *value, struct error *error)

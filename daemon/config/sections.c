@@ -91,6 +91,14 @@ static int on_entry(void *data, const char *section, const char *key, const char
 			parser->path, parser->line, key);
 		return 1;
 	}
+	/* inih has cut the value at any " ;" already, quoted or not. */
+	if ((*value == '"' || *value == '\'') && !strchr(value + 1, *value)) {
+		(void)error_set(
+			parser->error, EINVAL,
+			"%s:%u: %.80s: the quote is not closed; a value cannot hold a semicolon after a space",
+			parser->path, parser->line, key);
+		return 1;
+	}
 	entry = xcalloc(1, sizeof(*entry));
 	*entry = (struct entry){ .line = parser->line,
 				 .key = xstrdup(key),

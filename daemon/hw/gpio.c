@@ -34,6 +34,14 @@ int gpio_cut_flag(char *text, bool *active_low, struct error *error)
 	return 0;
 }
 
+static bool is_chip_number(const char *name)
+{
+	const char *digits = text_after(name, "gpiochip");
+
+	digits = digits ? digits : name;
+	return !digits[strspn(digits, "0123456789")];
+}
+
 int gpio_parse(const char *text, struct gpio_spec *spec, struct error *error)
 {
 	_free_ char *copy = xstrdup(text);
@@ -49,7 +57,8 @@ int gpio_parse(const char *text, struct gpio_spec *spec, struct error *error)
 		spec->offset = (int)offset;
 	}
 	name = text_trim(copy);
-	if (!*name || strlen(name) >= GPIO_TEXT_SIZE || text_after(name, "/dev/"))
+	if (!*name || strlen(name) >= GPIO_TEXT_SIZE || text_after(name, "/dev/") ||
+	    (spec->offset >= 0 && is_chip_number(name)))
 		return error_set(
 			error, EINVAL,
 			"\"%.80s\" is no line; allowed: a line's name or CHIP-LABEL:OFFSET, as gpioinfo and gpiodetect show them",

@@ -62,6 +62,11 @@ def test_the_sample_configuration_is_valid():
     ("[panel a/b]", "no panel name"),
     ("[daemon]\nallow_origin = *", "is no origin"),
     ("[daemon]\nallow_origin = http://kiosk/", "with no path"),
+    ("[daemon]\nlisten = unix:/a\nlisten = unix:/a", ":3: listen: unix:/a is given twice"),
+    (REAL + 'serial = "A ;1"', ":4: serial: the quote is not closed"),
+    (REAL + "line.vdd = gpiochip0:3", "CHIP-LABEL:OFFSET"),
+    (REAL + "line.vdd = 0:3", "CHIP-LABEL:OFFSET"),
+    (REAL + "refresh_interval_s = 0.01", "from 0.1 to 3600, or 0"),
     ("[display]", ":1: [display]: unknown section"),
     ("model = pd035qx2", ":1: model: stands before any section"),
     ("[daemon]\nlisten = 8235", ":2: listen: \"8235\" is no address"),
@@ -92,6 +97,18 @@ def test_an_unsafe_listener_is_refused(scratch, address):
     result = check(scratch, simulated(), "--listen", address)
     assert result.returncode == 1
     assert "add tls_certificate and tls_key" in result.stderr
+
+
+def test_a_missing_certificate_names_its_keys(scratch):
+    result = check(scratch, "[daemon]\ntls_certificate = /no\ntls_key = /no\n" + simulated())
+    assert result.returncode == 1 and "tls_certificate and tls_key: /no: No such" in result.stderr
+
+
+@pytest.mark.parametrize("scheme, port", [("http", 80), ("https", 443)])
+def test_an_origin_may_have_the_port_that_browsers_leave_out(start, scheme, port):
+    daemon = start(f"[daemon]\nallow_origin = {scheme}://shop.example:{port}\n" + simulated())
+    origin = {"Origin": f"{scheme}://shop.example"}
+    assert daemon.request("GET", "/v1/health", headers=origin).status == 200
 
 
 def test_loopback_serves_simulated_panels(start):
