@@ -65,6 +65,16 @@ BEGIN
 		END LOOP;
 	END IF;
 
+	-- Daemons import revisions up to 10^9, and one at that limit could never be superseded. This
+	-- limit rises with each record instead.
+	IF EXISTS (SELECT FROM jsonb_populate_recordset(NULL::paneld.calibration, records) o
+		WHERE o.revision > 1000000 AND o.revision > 1000000 + (SELECT count(*)
+			FROM paneld.calibration c WHERE (c.model, c.serial) = (o.model, o.serial)))
+	THEN
+		RAISE check_violation USING MESSAGE =
+			'the revision is too high; allowed: 1000000 more than the module has records';
+	END IF;
+
 	IF page_digest IS NOT NULL THEN
 		INSERT INTO paneld.receipt VALUES (session_user, page_number, page_digest)
 		ON CONFLICT (kiosk, page) DO UPDATE SET digest = excluded.digest;

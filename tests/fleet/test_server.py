@@ -1,12 +1,15 @@
 """The schema, roles, secrets, a pooler and a standby."""
 
+import contextlib
+import socket
 import subprocess
+import textwrap
 
 import pytest
 
 from cluster import (PORT, environment, make_server_directory, program, record, run_fleet,
                      unprivileged)
-from harness import wait_for
+from harness import SOURCE, wait_for
 
 
 def test_init_is_repeatable_and_refuses_a_newer_schema(fleet, a):
@@ -88,6 +91,17 @@ def test_a_standby_in_the_host_list(fleet, template, copy_cluster, a):
     assert standby.ids() == {saved["id"]}
 
 
+@contextlib.contextmanager
+def pgbouncer(directory, port):
+    with subprocess.Popen([program("pgbouncer"), directory / "ini"], cwd=directory,
+                          env=environment(), **unprivileged()) as process:
+        try:
+            wait_for((directory / f".s.PGSQL.{port}").exists)
+            yield
+        finally:
+            process.kill()
+
+
 @pytest.fixture
 def pooler(fleet, scratch):
     """PgBouncer, which wipes the server's session after every transaction."""
@@ -105,13 +119,8 @@ auth_file = {directory}/users
 pool_mode = transaction
 server_reset_query_always = 1
 """)
-    with subprocess.Popen([program("pgbouncer"), directory / "ini"], cwd=directory,
-                          env=environment(), **unprivileged()) as process:
-        try:
-            wait_for((directory / f".s.PGSQL.{PORT}").exists)
-            yield f"host={directory} port={PORT} dbname=fleet"
-        finally:
-            process.kill()
+    with pgbouncer(directory, PORT):
+        yield f"host={directory} port={PORT} dbname=fleet"
 
 
 def test_through_a_pooler_in_transaction_mode(fleet, pooler, a, b):
@@ -123,3 +132,33 @@ def test_through_a_pooler_in_transaction_mode(fleet, pooler, a, b):
     assert b.panel().get("/calibration") == saved
     assert "pd035qx2" in run_fleet("report", "--database", pooler, PGUSER="reader").stdout
     assert [row["kiosk"] for row in fleet.report("inventory")] == ["a", "b"]
+
+
+def from_the_manual(start):
+    blocks = (SOURCE / "docs/fleet.md").read_text().split("\n\n")
+    return textwrap.dedent(next(block for block in blocks if block.startswith("    " + start)))
+
+
+def test_the_manuals_pooler_admits_a_kiosk_by_password_over_tls(fleet, a, scratch):
+    directory = scratch / "pooler"
+    make_server_directory(directory)
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    subprocess.run(["openssl", "req", "-x509", "-newkey", "rsa:2048", "-nodes", "-subj", "/CN=db",
+                    "-keyout", "key.pem", "-out", "certificate.pem"],
+                   cwd=directory, check=True, capture_output=True, **unprivileged())
+    fleet.sql(from_the_manual("CREATE ROLE pgbouncer") + "ALTER ROLE a PASSWORD 'right';")
+    (directory / "userlist.txt").write_text('"pgbouncer" "SECRET"\n')
+    (directory / "ini").write_text(
+        from_the_manual("[databases]").replace("/etc/pgbouncer", str(directory))
+        .replace("db1", f"{fleet.directory} port={PORT}")
+        + f"\nlisten_addr = 127.0.0.1\nlisten_port = {port}\nunix_socket_dir = {directory}\n")
+
+    saved = a.panel().put("/calibration", {"vcom": 1.45})
+    sync = ["sync", "--url", a.url, "--database",
+            f"host=db hostaddr=127.0.0.1 port={port} dbname=fleet user=a sslmode=verify-full "
+            f"sslrootcert={directory}/certificate.pem"]
+    with pgbouncer(directory, port):
+        assert "authentication failed" in run_fleet(*sync, status=1, PGPASSWORD="wrong").stderr
+        run_fleet(*sync, PGPASSWORD="right")
+    assert fleet.ids() == {saved["id"]}

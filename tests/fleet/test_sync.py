@@ -205,6 +205,16 @@ def test_a_record_that_the_fleet_refuses_holds_up_no_other(fleet, a):
     assert fleet.sync("a", a, status=3).stdout == summary(0, 0, 1)
 
 
+def test_the_highest_revision_that_the_fleet_takes_can_be_superseded(fleet, a):
+    load(a, [record("other", revision=10**9)])
+    assert "the revision is too high" in fleet.sync("a", a, status=3).stderr
+    fleet.add_records("b", [record(revision=10**6 + 1)])
+    fleet.sync("a", a, status=3)
+    saved = a.panel().put("/calibration", {"vcom": 1.45})
+    assert fleet.sync("a", a, status=3).stdout == summary(1, 0, 1)
+    assert saved["revision"] == 10**6 + 2 and saved["id"] in fleet.ids()
+
+
 def test_without_a_daemon_a_kiosk_stays_quiet(fleet, scratch):
     result = fleet.run("a", "sync", "--url", f"unix:{scratch}/none", status=1)
     assert "cannot reach paneld" in result.stderr
