@@ -102,7 +102,7 @@ static void act(struct panel *panel, const struct step *step)
 		panel->job.syncing = true;
 		break;
 	case STEP_REWRITE:
-		if (panel->job.is_check)
+		if (panel->job.is_check && panel_can_latch(panel))
 			sync_check(panel);
 		if (panel->restarting)
 			break;
@@ -133,6 +133,9 @@ uint64_t sequence_continue(struct panel *panel)
 		}
 		if (step->op == STEP_END)
 			return 0;
+		/* A check compares only what has had time to latch. */
+		if (panel->job.is_check && panel_now_us(panel) < panel->sync.settled_us)
+			return panel->sync.settled_us;
 
 		/*
 		 * After a failure nothing more is switched on. Waits and marks still count, since

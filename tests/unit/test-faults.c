@@ -327,6 +327,20 @@ START_TEST(a_gap_in_the_video_does_not_count_towards_the_wake)
 }
 END_TEST
 
+START_TEST(a_return_of_the_video_is_no_chip_reset)
+{
+	struct rig *rig = rig_new(models[_i]->name, "");
+
+	rig_power(rig, POWER_ON);
+	rig_inject(rig, "video_loss", 1);
+	rig_advance(rig, SECONDS(2));
+	rig_inject(rig, "video_restore", 1);
+	rig_power(rig, POWER_ON);
+	ck_assert_uint_eq(rig->panel->recoveries, 0);
+	rig_free(rig);
+}
+END_TEST
+
 static void ignore_change(void *data)
 {
 }
@@ -370,5 +384,6 @@ void add_tests(TCase *tests)
 			    2 * count);
 	tcase_add_loop_test(tests, a_write_does_not_hide_a_chip_reset, 0, count);
 	tcase_add_loop_test(tests, a_gap_in_the_video_does_not_count_towards_the_wake, 0, count);
+	tcase_add_loop_test(tests, a_return_of_the_video_is_no_chip_reset, 0, count);
 	tcase_add_loop_test(tests, a_lit_panel_is_handed_over_without_a_flash, 0, count);
 }
