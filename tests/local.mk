@@ -2,6 +2,7 @@ unit_tests = \
 	tests/unit/test-a030dw01 \
 	tests/unit/test-acx567akm \
 	tests/unit/test-calibration \
+	tests/unit/test-dac \
 	tests/unit/test-faults \
 	tests/unit/test-fields \
 	tests/unit/test-library \

@@ -126,16 +126,22 @@ static int parse_line(void *data, const char *value, struct error *error)
 	return r;
 }
 
+static bool same_name(const char *a, const char *b)
+{
+	return a && b && strcmp(a, b) == 0;
+}
+
 static bool same_channel(const struct sysfs_spec *a, const struct sysfs_spec *b)
 {
-	return a->device && b->device && a->channel == b->channel && !strcmp(a->device, b->device);
+	return same_name(a->device, b->device) && a->channel == b->channel;
 }
 
 static int check_channels_are_free(const struct context *context, struct error *error)
 {
 	for (const struct slot_config *other = context->config->slots; other < context->slot;
 	     other++)
-		if (same_channel(&other->wiring.pwm, &context->wiring->pwm) ||
+		if (same_name(other->wiring.backlight_class, context->wiring->backlight_class) ||
+		    same_channel(&other->wiring.pwm, &context->wiring->pwm) ||
 		    same_channel(&other->wiring.dac.channel, &context->wiring->dac.channel))
 			return error_set(error, EINVAL, "panel %s has this channel already",
 					 other->panel.name);
@@ -166,7 +172,7 @@ static int parse_backlight(void *data, const char *value, struct error *error)
 		return parse_pwm(context, text_after(value, "pwm:"), error);
 	if (rest && *rest && !strchr(rest, '/')) {
 		context->wiring->backlight_class = xstrdup(rest);
-		return 0;
+		return check_channels_are_free(context, error);
 	}
 	panel->own_backlight = panel->model->backlight.enable && strcasecmp(value, "panel") == 0;
 	if (panel->own_backlight || strcasecmp(value, "none") == 0)
@@ -221,6 +227,11 @@ static int parse_sensor_max(void *context, const char *value, struct error *erro
 	return value_to_number(value, 1, 1e10, &wiring_of(context)->sensor.raw_max, error);
 }
 
+static int parse_dac_max(void *context, const char *value, struct error *error)
+{
+	return value_to_number(value, 1, 1e10, &wiring_of(context)->dac.raw_max, error);
+}
+
 static int parse_dac_gain(void *context, const char *value, struct error *error)
 {
 	return value_to_number(value, 0.01, 100, &wiring_of(context)->dac.gain, error);
@@ -258,6 +269,7 @@ static const struct key keys[] = {
 	{ "backlight", parse_backlight },
 	{ "backlight_hz", parse_backlight_hz },
 	{ "dac", parse_dac },
+	{ "dac_max", parse_dac_max },
 	{ "dac_gain", parse_dac_gain },
 	{ "dac_offset_v", parse_dac_offset },
 	{ "sensor", parse_sensor },
@@ -331,6 +343,11 @@ int wiring_check(struct slot_config *slot, const struct section *section, struct
 			return section_blame(section, "readback", error);
 		}
 		slot->panel.readback = false;
+	}
+	if (wiring->dac.channel.device && !wiring->dac.raw_max) {
+		error_format(error,
+			     "needs dac_max, its highest raw value, such as 4095 for 12 bits");
+		return section_blame(section, "dac", error);
 	}
 	if (wiring->pwm.device && slot->panel.model->backlight.inverted &&
 	    !lines[WIRE_BACKLIGHT].name)

@@ -6,6 +6,7 @@ struct iio_dac {
 	struct dac dac;
 	struct dac_spec spec;
 	char *directory, *raw;
+	char *powerdown; /* NULL if it has none */
 	double scale_mv, raw_offset;
 };
 
@@ -16,15 +17,17 @@ static int dac_set(struct dac *dac, double volts, struct error *error)
 	long long raw = llround(output * 1000 / iio->scale_mv - iio->raw_offset);
 	int r = -EINVAL;
 
-	/* Parked is as near to 0 V as the board can go. */
-	if (raw >= 0 || volts == 0)
+	/* Parked is as near to 0 V as the board can go. Some drivers wrap a value that is too high.
+	 */
+	if ((raw >= 0 || volts == 0) && (double)raw <= iio->spec.raw_max)
 		r = sysfs_write(iio->directory, iio->raw, MAX(raw, 0), error);
 	if (r == -EINVAL)
 		return error_set(
 			error, EINVAL,
-			"a VCOM of %.3f V needs %.3f V from %s/%s, which it cannot give; check dac_gain and dac_offset_v",
+			"a VCOM of %.3f V needs %.3f V from %s/%s, which it cannot give; check dac_max, dac_gain and dac_offset_v",
 			volts, output, iio->directory, iio->raw);
-	return r;
+	/* Some start powered down, and take values all the same. */
+	return r == 0 && iio->powerdown ? sysfs_write(iio->directory, iio->powerdown, 0, error) : r;
 }
 
 static void dac_free(struct dac *dac)
@@ -33,18 +36,34 @@ static void dac_free(struct dac *dac)
 
 	free(iio->directory);
 	free(iio->raw);
+	free(iio->powerdown);
 	free(iio);
 }
 
-/* An attribute is the channel's own, or shared by all outputs. */
-static int read_attribute(const struct iio_dac *iio, const char *name, double *value,
+/* An attribute is the channel's own, or shared by all outputs. The caller frees its name. */
+static char *attribute_name(const struct iio_dac *iio, const char *suffix)
+{
+	_free_ char *own = xasprintf("out_voltage%u_%s", iio->spec.channel.channel, suffix);
+
+	return sysfs_has(iio->directory, own) ? xstrdup(own) : xasprintf("out_voltage_%s", suffix);
+}
+
+static int read_attribute(const struct iio_dac *iio, const char *suffix, double *value,
 			  struct error *error)
 {
-	_free_ char *own = xasprintf("out_voltage%u_%s", iio->spec.channel.channel, name);
-	_free_ char *shared = xasprintf("out_voltage_%s", name);
+	_free_ char *name = attribute_name(iio, suffix);
 
-	return sysfs_read(iio->directory, sysfs_has(iio->directory, own) ? own : shared, value,
-			  error);
+	return sysfs_read(iio->directory, name, value, error);
+}
+
+static int find_powerdown(struct iio_dac *iio, struct error *error)
+{
+	_free_ char *name = attribute_name(iio, "powerdown");
+
+	if (!sysfs_has(iio->directory, name))
+		return 0;
+	iio->powerdown = xstrdup(name);
+	return sysfs_check_writable(iio->directory, name, error);
 }
 
 static int set_up(struct iio_dac *iio, struct error *error)
@@ -53,6 +72,8 @@ static int set_up(struct iio_dac *iio, struct error *error)
 
 	if (r == 0)
 		r = sysfs_check_writable(iio->directory, iio->raw, error);
+	if (r == 0)
+		r = find_powerdown(iio, error);
 	if (r == 0)
 		r = read_attribute(iio, "scale", &iio->scale_mv, error);
 	if (r < 0)

@@ -10,13 +10,14 @@
 struct dac_spec {
 	struct sysfs_spec channel;
 	double gain, offset_volts;
+	double raw_max; /* sysfs does not give a converter's range */
 };
 
 int iio_dac_open(const struct dac_spec *spec, struct dac **dac, struct error *error);
 
 struct sensor_spec {
 	struct sysfs_spec channel;
-	double raw_max; /* sysfs does not give a converter's range */
+	double raw_max;
 };
 
 /* The spec must outlive the sensor. */

@@ -77,7 +77,7 @@ def test_backlight_class(machine):
 
 
 def test_dac_makes_vcom_only_while_the_panel_is_awake(machine):
-    machine.start(PD050QX1 | {"dac": "iio:mcp4922:0", "serial": "A1"})
+    machine.start(PD050QX1 | {"dac": "iio:mcp4922:0", "dac_max": 4095, "serial": "A1"})
     machine.trace()
     machine.power("on")
     machine.request("PUT", "/panels/front/calibration", {"vcom": 3.5})
@@ -129,7 +129,8 @@ BROKEN = {
     "no-pwm": ({"backlight": "pwm:nowhere:0"}, ['"nowhere"', "dimmer"]),
     "no-channel": ({"backlight": "pwm:dimmer:7"}, ["/export", "no such channel"]),
     "no-class": ({"backlight": "class:nowhere"}, ["/sys/class/backlight/nowhere"]),
-    "no-dac": ({"model": "pd050qx1", "dac": "iio:nowhere:0"}, ['"nowhere"', "spi1.0"]),
+    "no-dac": ({"model": "pd050qx1", "dac": "iio:nowhere:0", "dac_max": 4095},
+               ['"nowhere"', "spi1.0"]),
     "no-connector": ({"video": "drm:DPI-1"}, ["DPI-1", "Virtual-1"]),
     "busy-line": ({"backlight": "gpio:bus:0"}, ["bus:0", "/dev/gpiochip", 'held by "sck"']),
     "busy-pwm": ({"backlight": "pwm:taken:0"}, ["/export", "class:NAME"]),

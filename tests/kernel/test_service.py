@@ -88,7 +88,7 @@ def test_status_text_and_journal_fields(machine):
 
 
 @pytest.mark.parametrize("board", [
-    PD035QX2, ACX567AKM, PD050QX1 | {"dac": "iio:mcp4922:0"},
+    PD035QX2, ACX567AKM, PD050QX1 | {"dac": "iio:mcp4922:0", "dac_max": 4095},
 ], ids=lambda board: board["model"])
 def test_restart_and_crash_move_no_line_that_has_kept_its_level(machine, board):
     light(machine, board)
