@@ -7,7 +7,7 @@ int device_error(struct error *error, int code, const char *path, const char *if
 {
 	const char *remedy = NULL;
 
-	if (code == ENOENT || code == ENODEV || code == ENXIO)
+	if (code == ENOENT || code == ENODEV || code == ENXIO || code == ESHUTDOWN)
 		remedy = if_missing;
 	else if (code == EACCES)
 		remedy = "give paneld's user access to it, as the udev rules in 60-paneld.rules do";

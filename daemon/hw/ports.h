@@ -68,6 +68,8 @@ struct board {
 	 * succeeds; -EAGAIN means that it will in a moment.
 	 */
 	int (*open)(struct board *board, struct error *error);
+	/* Gives them up, for open() to find anew. NULL where none can be unplugged. */
+	void (*close)(struct board *board);
 	void (*free)(struct board *board);
 
 	struct spi *spi;

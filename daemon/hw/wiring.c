@@ -29,7 +29,7 @@ static void close_ports(struct board *board)
 	if (board->spi)
 		board->spi->free(board->spi);
 	free_lines(board->lines, LINES_MAX);
-	*board = (struct board){ .open = board->open, .free = board->free };
+	*board = (struct board){ .open = board->open, .close = board->close, .free = board->free };
 }
 
 /* Leaves *line alone if it is not wired. */
@@ -120,7 +120,9 @@ struct board *wiring_board_new(const struct wiring *wiring, struct clock *clock)
 {
 	struct wired_board *wired = xcalloc(1, sizeof(*wired));
 
-	*wired = (struct wired_board){ { .open = board_open, .free = board_free }, wiring, clock };
+	*wired = (struct wired_board){
+		{ .open = board_open, .close = close_ports, .free = board_free }, wiring, clock
+	};
 	return &wired->board;
 }
 

@@ -84,6 +84,7 @@ struct panel {
 	enum power_state inherited;
 	bool suspended, held;
 	bool opened;
+	bool unplugged; /* a port's device has gone, and its handle is of no use if it comes back */
 	bool assessed; /* what the lines were found at has been dealt with */
 	bool restarting; /* must go down to off before anything else */
 	bool wake_spoilt; /* by a gap in the video; it must sleep and wake again */

@@ -103,6 +103,10 @@ static uint64_t attach(struct panel *panel)
 	if (panel->failed && now_us < panel->retry_us)
 		return panel->retry_us;
 	panel->failed = false;
+	if (panel->unplugged && panel->board->close) {
+		panel->board->close(panel->board);
+		panel->opened = panel->unplugged = false;
+	}
 	if (!panel->opened)
 		r = panel->board->open(panel->board, &error);
 	if (r == -EAGAIN && now_us < panel->started_us + OPEN_PATIENCE_US)

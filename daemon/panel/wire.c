@@ -12,6 +12,7 @@ static void record(struct panel *panel, struct trace_event event)
 
 static bool succeeded(struct panel *panel, int r, const struct error *error)
 {
+	panel->unplugged |= r == -ENODEV || r == -ESHUTDOWN || r == -ENOENT;
 	if (r < 0)
 		power_fail(panel, error);
 	return r >= 0;

@@ -172,3 +172,18 @@ def test_panel_lights_once_its_device_can_be_had(machine, cause, remedy, parts):
         assert part in error
     assert "front fault (/dev/spidev0.0" in status_text
     machine.await_state("on")
+
+
+def test_panel_comes_back_with_an_unplugged_device(machine):
+    driver = "/sys/bus/spi/drivers/spidev"
+    machine.start(PD035QX2)
+    machine.power("on")
+    machine.run(f"echo spi0.0 >{driver}/unbind")
+    try:
+        machine.request("PATCH", "/panels/front/settings", {"contrast": 2}, expect=503)
+        machine.await_state("fault")
+        assert machine.trace().levels["VDD"] == 0
+    finally:
+        machine.run(f"echo spi0.0 >{driver}/bind; udevadm settle")
+    machine.await_state("on")
+    assert machine.trace().levels["LIGHT"] == 1
