@@ -62,6 +62,27 @@ char *cell_trim(char *text)
 	}
 }
 
+/* Copies valid UTF-8 without what pasting brings along unseen, and with plain spaces. */
+static char *copy_visible(char *copy, const char *text)
+{
+	static const char spaces[] = "\u00a0\u2007\u2009\u202f";
+	/* Zero-width spaces, and U+200E, U+200F and U+202A to U+202E, which give a direction. */
+	static const char marks[] = "\u200b\u2060\ufeff\xe2\x80\x8e\xe2\x80\x8f\xe2\x80\xaa"
+				    "\xe2\x80\xab\xe2\x80\xac\xe2\x80\xad\xe2\x80\xae";
+	char *to = copy;
+
+	for (size_t length; *text; text += length) {
+		for (length = 1; (text[length] & 0xc0) == 0x80;)
+			length++;
+		if (length > 1 && memmem(spaces, sizeof(spaces), text, length))
+			*to++ = ' ';
+		else if (length == 1 || !memmem(marks, sizeof(marks), text, length))
+			to = mempcpy(to, text, length);
+	}
+	*to = '\0';
+	return copy;
+}
+
 /* The same words give the same record, whichever system's line ends and accents they came with. */
 static json_t *tidy_text(char *text)
 {
@@ -233,7 +254,7 @@ int cell_read(const struct column *column, const char *text, const struct cell_f
 		*value = length ? json_stringn_nocheck(text, length) : NULL;
 		return 0;
 	}
-	trimmed = cell_trim(memcpy(copy, text, length + 1));
+	trimmed = cell_trim(copy_visible(copy, text));
 	if (!*trimmed || (!is_text && means_none(trimmed)))
 		return 0;
 	if (column->type == CELL_DATE) {

@@ -4,6 +4,7 @@
 #include "calib/header.h"
 #include "calib/import-private.h"
 
+#include <ctype.h>
 #include <string.h>
 
 #define DIGITS "0123456789"
@@ -88,39 +89,64 @@ static bool is_rounded_number(const char *text)
 	       is_digits(exponent + 2);
 }
 
+static bool looks_like_row(const struct reader *reader, const char *line)
+{
+	bool has_vcom = false;
+	size_t place = 0;
+
+	for (const char *cell = line;; cell++) {
+		has_vcom |= (int)place++ == reader->vcom && isdigit((unsigned char)*cell);
+		cell += strcspn(cell, (const char[]){ reader->header.separator, '\r', '\n', '\0' });
+		if (*cell != reader->header.separator)
+			return has_vcom && place == reader->header.count;
+	}
+}
+
 /* A quote that is left open runs on to a later row's, and takes the rows between for text. */
-static bool holds_rows(const struct header *header, const char *cell)
+static bool holds_rows(const struct reader *reader, const char *cell)
 {
 	const char *rest = strpbrk(cell, "\r\n");
+	bool has_quote = rest && strchr(rest, '"');
 	size_t cells = 1;
 
-	if (!rest || !strchr(rest, '"'))
-		return false;
-	for (; *rest; rest++)
-		cells += *rest == header->separator;
-	return cells >= header->count;
+	for (; rest && *rest; rest++) {
+		if ((*rest == '\r' || *rest == '\n') && looks_like_row(reader, rest + 1))
+			return true;
+		cells += *rest == reader->header.separator;
+	}
+	return has_quote && cells >= reader->header.count;
+}
+
+/* The number of cells alone does not tell, since a row may leave out its empty last one. */
+static bool is_split_number(const struct header *header, const struct sheet_row *row, size_t place)
+{
+	const struct column *column = &header->headings[place].column;
+	const char *whole = row->cells[place], *decimals = cell_at(row, (int)place + 1);
+	bool is_percent = column->type == CELL_PERCENT;
+
+	return header->separator == ',' && column->name &&
+	       (is_percent || column->type == CELL_VOLTS || column->type == CELL_SETTING) &&
+	       is_digits(whole) && !whole[1] && is_digits(decimals) &&
+	       (row->count > header->count || strlen(decimals) <= (is_percent ? 2 : 4));
 }
 
 static int check_shape(const struct reader *reader, const struct sheet_row *row, const char **key,
 		       struct error *error)
 {
 	const struct header *header = &reader->header;
+	bool by_hand = !*cell_at(row, reader->id);
 
 	for (size_t i = 0, count = MIN(row->count, header->count); i < count; i++) {
+		*key = header->headings[i].column.name;
 		if ((row->open_quote && i == count - 1) ||
-		    (!*cell_at(row, reader->id) && holds_rows(header, row->cells[i]))) {
-			*key = header->headings[i].column.name;
+		    (by_hand && holds_rows(reader, row->cells[i])))
 			return error_set(error, EINVAL, "a quote is opened and never closed");
-		}
+		if (by_hand && is_split_number(header, row, i))
+			return error_set(
+				error, EINVAL,
+				"a decimal comma seems to split the value; quote it, or use a point, as in 1.0");
 	}
-	if (header->separator == ',' && row->count != header->count &&
-	    is_digits(cell_at(row, reader->vcom)) && strlen(cell_at(row, reader->vcom)) == 1 &&
-	    is_digits(cell_at(row, reader->vcom + 1))) {
-		*key = "vcom";
-		return error_set(
-			error, EINVAL,
-			"a decimal comma seems to split the value; quote it, or use a point");
-	}
+	*key = NULL;
 	for (size_t i = header->count; i < row->count; i++)
 		if (*cell_trim(row->cells[i]))
 			return error_set(

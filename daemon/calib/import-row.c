@@ -126,11 +126,30 @@ static int put_model(const struct import *import, json_t *values, const struct m
 	return 0;
 }
 
+/* What sheets have in place of a serial. */
+static bool names_no_module(const char *serial)
+{
+	static const char *const words[] = { "-",	"n/a",	   "null",    "#n/a",	"#name?",
+					     "#ref!",	"#value!", "average", "avg",	"count",
+					     "max",	"maximum", "mean",    "median", "min",
+					     "minimum", "stdev",   "sum",     "total" };
+
+	for (size_t i = 0; i < ARRAY_SIZE(words); i++)
+		if (strcasecmp(serial, words[i]) == 0)
+			return true;
+	return false;
+}
+
 static int check_serial(const json_t *values, struct error *error)
 {
 	const char *serial;
 	int r = json_get_text(values, "serial", &serial, error);
 
+	if (r == 0 && !json_has(values, "id") && names_no_module(serial))
+		return error_set(
+			error, EINVAL,
+			"\"%.80s\" is no module; remove rows of totals, and give each other its serial",
+			serial);
 	return r < 0 ? r : text_check_serial(serial, error);
 }
 
@@ -219,6 +238,8 @@ static int put_voltages(struct import *import, const struct model *model, json_t
 /* Errors of the record's own checks begin with the key at fault, or with "bad" and that. */
 static const char *key_at_fault(const struct error *error, const json_t *values)
 {
+	const char *vcom =
+		json_has(values, "vcom_code") && !json_has(values, "vcom") ? "vcom_code" : "vcom";
 	const char *text = text_after(error->text, "bad ");
 	size_t length;
 
@@ -226,8 +247,8 @@ static const char *key_at_fault(const struct error *error, const json_t *values)
 	length = strcspn(text, " :;");
 	FOR_EACH(column, columns)
 		if (strncmp(column->name, text, length) == 0 && !column->name[length])
-			return column->name;
-	return json_has(values, "drive") ? "drive" : "vcom";
+			return strcmp(column->name, "vcom") == 0 ? vcom : column->name;
+	return json_has(values, "drive") ? "drive" : vcom;
 }
 
 static int put_details(const struct model *model, json_t *values, struct error *error)
@@ -247,6 +268,34 @@ static int put_details(const struct model *model, json_t *values, struct error *
 	return 0;
 }
 
+/* Rows without a revision are numbered as they come, so their order decides which is current. */
+static int check_order(struct import *import, json_t *values, struct error *error)
+{
+	static const char *const keys[] = { "model", "serial", NULL };
+	json_t *date = json_object_get(values, "measured_at"), *previous;
+	struct packed key;
+
+	pack(&key, values, keys);
+	previous = json_object_getn(import->last_dates, key.data, key.size);
+	if (json_is_string(previous) && date &&
+	    strcmp(json_string_value(date), json_string_value(previous)) < 0)
+		return error_set(
+			error, EINVAL,
+			"an earlier row of this module has a later date, and the last row would become current; put the oldest first");
+	if (previous && !import->has_retests) {
+		_free_ char *text = xasprintf(
+			"%s has several rows; of such rows, the last that is new becomes current",
+			json_text(values, "serial"));
+
+		import_warn(import, text);
+		import->has_retests = true;
+	}
+	if (date || !previous)
+		json_object_setn_nocheck(import->last_dates, key.data, key.size,
+					 date ? date : json_null());
+	return 0;
+}
+
 int import_row(struct import *import, json_t *values, const char **key, struct error *error)
 {
 	const struct model *model;
@@ -263,6 +312,9 @@ int import_row(struct import *import, json_t *values, const char **key, struct e
 		*key = key_at_fault(error, values);
 		return error_code(error, EINVAL);
 	}
+	*key = "measured_at";
+	if (!json_has(values, "id") && check_order(import, values, error) < 0)
+		return -EINVAL;
 	*key = "id";
 	if (!json_has(values, "id")) {
 		if (derive_id(values, id) < 0)

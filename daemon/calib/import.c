@@ -105,9 +105,11 @@ int import_read(struct import *import, const char *data, size_t size, struct err
 		return r;
 	import->format = is_json(text) ? "json" : "csv";
 	import->voltages = json_object();
+	import->last_dates = json_object();
 	r = is_json(text) ? import_json(import, text, error) : import_csv(import, text, error);
 	json_decref(import->voltages);
-	import->voltages = NULL;
+	json_decref(import->last_dates);
+	import->voltages = import->last_dates = NULL;
 	return (r == 0 || r == -EINVAL) && json_array_size(import->errors)
 		       ? summarize(import, error)
 		       : r;

@@ -28,7 +28,10 @@ struct import {
 	json_t *errors; /* [{row, column, detail}, ...] */
 	struct error warning; /* only its text: what was assumed or left out */
 
-	json_t *voltages; /* a cache, private to the reader */
+	/* Private to the reader. */
+	json_t *voltages; /* a cache */
+	json_t *last_dates; /* by module */
+	bool has_retests;
 };
 
 /* Fails with EINVAL if there are bad rows, and with EBADMSG if the file cannot be read at all. */

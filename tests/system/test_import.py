@@ -5,11 +5,12 @@ import hashlib
 import io
 import json
 import re
+import subprocess
 import uuid
 
 import pytest
 
-from harness import simulated
+from harness import PANELCTL, simulated
 
 CLEAN = """\
 model,serial,vcom,source,lot,operator,measured_at,note
@@ -59,6 +60,8 @@ DIALECTS = {
     "UTF-16 unmarked": CLEAN.encode("utf-16-be"),
     "windows-1252": CLEAN.encode("cp1252"),
     "separate accents": CLEAN.replace("ë", "e\u0308"),
+    "invisible marks": CLEAN.replace("000417", "\u202a000417\u202c").replace("X-9", "X-9\u200b")
+                            .replace("1.454", "\ufeff1.454\u202fV"),
     "old line ends": CLEAN.replace("\n", "\r"),
     "decimal commas": sheet(ROWS, delimiter=";").replace(".", ","),
     "quoted decimal commas": sheet(ROWS, quoting=csv.QUOTE_ALL).replace(".", ","),
@@ -123,6 +126,14 @@ def test_what_was_assumed_or_left_out_is_said(daemon):
     assert post(daemon, CLEAN).body["warning"] is None
     assert "windows-1252" in post(daemon, CLEAN.encode("cp1252")).body["warning"]
     assert "Shelf" in post(daemon, CLEAN.replace("note", "Shelf")).body["warning"]
+    retested = post(daemon, CLEAN + "pd035qx2,000417,1.5,,,,2025-03-09,\n").body
+    assert "000417 has several rows" in retested["warning"]
+
+
+def test_a_note_may_have_several_lines(daemon):
+    note = "dim\nthen fine, twice, at 20, 30 and 40 C"
+    reply = post(daemon, f'model,serial,vcom,note\npd035qx2,7,1.5,"{note}"\n')
+    assert reply.body["preview"][0]["note"] == note
 
 
 def test_a_drive_setting_may_have_a_column(daemon):
@@ -154,6 +165,13 @@ REFUSALS = [
     (CLEAN.replace("note", "Vcom DC"), 1, "Vcom DC", "both give vcom"),
     (CLEAN.replace("vcom", "vcom (mA)"), 1, "vcom (mA)", "unit"),
     (CLEAN.replace("model", "kind"), 1, "model", "option model"),
+    ("model,serial,vcom,note\npd035qx2,7,1,55\n", 2, "vcom", "decimal comma"),
+    ("model,serial,vcom,flicker,lot,note\npd035qx2,7,1.5,0,8,K7\n", 2, "flicker", "decimal comma"),
+    ('model,serial,vcom,note\npd035qx2,7,1.5,"\npd035qx2,8,1.5,"\n', 2, "note", "never closed"),
+    ("model,serial,VCOM code\npd035qx2,7,3\n", 2, "VCOM code", "limit"),
+    (CLEAN.replace("X-9", "Average"), 4, "serial", "no module"),
+    (CLEAN.replace("X-9", "#N/A"), 4, "serial", "no module"),
+    (CLEAN + "pd035qx2,000417,1.5,,,,2025-03-01,\n", 5, "measured_at", "oldest first"),
     ([ONE, {**ONE, "serial": 417}], 2, "serial", "not a string"),
     ([ONE, 5], 2, None, "no record"),
     ({**ONE, "colour": "red"}, 1, "colour", "unknown key"),
@@ -256,3 +274,16 @@ def test_panelctl(daemon, scratch):
     assert [record["vcom"] for record in json.loads(one)["calibrations"]] == [0.62]
     refused = daemon.ctl("calibration", "export", "--format", "xls", check=False)
     assert (refused.returncode, refused.stdout) == (1, "") and "csv, json" in refused.stderr
+
+
+def test_an_export_outlasts_a_slow_reader_and_names_a_full_disk(daemon):
+    post(daemon, [{**ONE, "serial": f"N{n}"} for n in range(3000)])
+    command = [PANELCTL, "--url", daemon.url, "--timeout", "3", "calibration", "export"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as export:
+        with pytest.raises(subprocess.TimeoutExpired):
+            export.wait(4)
+        assert len(export.stdout.readlines()) == 3001
+    assert export.returncode == 0
+    with open("/dev/full", "w") as full:
+        result = subprocess.run(command, stdout=full, stderr=subprocess.PIPE, text=True)
+    assert result.returncode == 1 and "No space left" in result.stderr
