@@ -70,17 +70,21 @@ static enum key read_key(void)
 					    : KEY_NONE;
 }
 
-static int step_trial(struct cli *cli, int step)
+/* Once *code is known, a trial that has ended is not begun anew from a value that nobody chose. */
+static int step_trial(struct cli *cli, int step, int *code)
 {
 	json_auto_t *status = NULL;
 	int r = cli_call(cli, "PUT", cli_path("/panels/%s/calibration/trial", cli->args[0]),
-			 json_pack("{s:i, s:i}", "step", step, "timeout_s", LEASE_S), &status);
+			 json_pack("{s:i, s:i, s:o*}", "step", step, "timeout_s", LEASE_S,
+				   "from_code", *code < 0 ? NULL : json_integer(*code)),
+			 &status);
 
-	if (r == 0)
-		fprintf(stderr, "\rVCOM %.3f V, code %d ",
-			json_number_value(member(status, "calibration.vcom")),
-			(int)json_integer_value(member(status, "calibration.vcom_code")));
-	return r;
+	if (r)
+		return r;
+	*code = (int)json_integer_value(member(status, "calibration.vcom_code"));
+	fprintf(stderr, "\rVCOM %.3f V, code %d ",
+		json_number_value(member(status, "calibration.vcom")), *code);
+	return 0;
 }
 
 static int by_eye(struct cli *cli)
@@ -89,7 +93,7 @@ static int by_eye(struct cli *cli)
 	bool is_terminal = tcgetattr(STDIN_FILENO, &before) == 0;
 	json_auto_t *reply = NULL;
 	enum key key = KEY_NONE;
-	int r = 0;
+	int code = -1, r = 0;
 
 	raw = before;
 	raw.c_lflag &= ~(tcflag_t)(ICANON | ECHO);
@@ -98,7 +102,7 @@ static int by_eye(struct cli *cli)
 	fputs("Show the flicker pattern, and make it still. Arrows step, Enter saves, Escape reverts.\n",
 	      stderr);
 	for (; r == 0 && key < KEY_SAVE; key = r ? key : read_key())
-		r = step_trial(cli, key == KEY_UP ? 1 : key == KEY_DOWN ? -1 : 0);
+		r = step_trial(cli, key == KEY_UP ? 1 : key == KEY_DOWN ? -1 : 0, &code);
 	if (is_terminal)
 		tcsetattr(STDIN_FILENO, TCSANOW, &before);
 	fputc('\n', stderr);
@@ -201,13 +205,19 @@ static int by_search(struct cli *cli)
 
 	while (r == 0 && !interrupted && !json_is_string(member(search, "error")) &&
 	       strcmp(member_text(search, "state"), "done") != 0) {
-		r = strcmp(member_text(search, "state"), "idle") ? follow(cli, &search)
-								 : EXIT_REFUSED;
+		if (strcmp(member_text(search, "state"), "idle") == 0) {
+			print_error(
+				"paneld has restarted, and the search is lost; nothing was saved");
+			return EXIT_REFUSED;
+		}
+		r = follow(cli, &search);
 		show_progress(search, &shown);
 	}
 	if (interrupted) {
 		r = cli_call(cli, "DELETE", cli_path("/panels/%s/calibration/search", cli->args[0]),
 			     NULL, &cancelled);
+		if (r == 0)
+			fputs("Cancelled; nothing was saved.\n", stderr);
 		return r ? r : EXIT_REFUSED;
 	}
 	if (r)
@@ -225,8 +235,13 @@ static int by_search(struct cli *cli)
 
 int run_calibrate(struct cli *cli)
 {
+	bool searches = cli_option(cli, "auto") || cli_option(cli, "meter");
+
+	if (searches && !cli_option(cli, "save") &&
+	    (cli_option(cli, "note") || cli_option(cli, "operator") || cli_option(cli, "lot")))
+		return cli_usage(cli, "--note, --operator and --lot go into a record; add --save");
 	catch_signals();
-	return cli_option(cli, "auto") || cli_option(cli, "meter") ? by_search(cli) : by_eye(cli);
+	return searches ? by_search(cli) : by_eye(cli);
 }
 
 int run_calibration_rollback(struct cli *cli)

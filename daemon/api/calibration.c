@@ -31,14 +31,20 @@ int api_put_trial(struct request *request)
 {
 	double longest_s = (double)request->slot->calibration.trial_us / 1e6;
 	double timeout_s = longest_s;
-	int step = 0;
-	int r = json_check_keys(request->body, "step, timeout_s", &request->error);
+	int step = 0, from_code = -1;
+	int r = json_check_keys(request->body, "step, timeout_s, from_code", &request->error);
 
 	if (r == 0 && json_has(request->body, "step"))
 		r = json_get_whole(request->body, "step", -1000, 1000, &step, &request->error);
 	if (r == 0 && json_has(request->body, "timeout_s"))
 		r = json_get_number(request->body, "timeout_s", 1, 3600, &timeout_s,
 				    &request->error);
+	if (r == 0 && json_has(request->body, "from_code"))
+		r = json_get_whole(request->body, "from_code", 0, UINT16_MAX, &from_code,
+				   &request->error);
+	if (r == 0 && from_code >= 0)
+		r = calibration_check_trial(&request->slot->calibration, (unsigned int)from_code,
+					    &request->error);
 	if (r < 0)
 		return r;
 	return slot_step_trial(request->slot, step, (uint64_t)(fmin(timeout_s, longest_s) * 1e6),

@@ -3,6 +3,7 @@
 #include "base/json.h"
 #include "base/log.h"
 #include "calib/record.h"
+#include "model/field.h"
 
 static void on_trial_end(void *data)
 {
@@ -49,6 +50,20 @@ int calibration_check_supported(const struct calibration *calibration, struct er
 			 model->name,
 			 model_field(model, "vcom") ? "a pin, and no dac is configured for it"
 						    : "trimmed at the factory");
+}
+
+int calibration_check_trial(const struct calibration *calibration, unsigned int code,
+			    struct error *error)
+{
+	const struct panel *panel = calibration->panel;
+
+	if (calibration_on_trial(calibration) &&
+	    field_get(model_field(panel->model, "vcom"), &panel->regs) == code)
+		return 0;
+	return error_set(
+		error, EBUSY,
+		"the trial of code %u has ended, by its time limit, a power-off, a swap, a restart or another user",
+		code);
 }
 
 void calibration_use_record(struct calibration *calibration, json_t *record, struct panel_op *op)

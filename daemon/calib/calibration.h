@@ -23,6 +23,9 @@ void calibration_finish(struct calibration *calibration);
 const char *calibration_state(const struct calibration *calibration);
 /* Fails with EBUSY, saying why, where VCOM cannot be adjusted. */
 int calibration_check_supported(const struct calibration *calibration, struct error *error);
+/* Fails with EBUSY unless that code is on trial. */
+int calibration_check_trial(const struct calibration *calibration, unsigned int code,
+			    struct error *error);
 
 /* Ends any trial and puts the record, which may be NULL, on the panel. */
 void calibration_use_record(struct calibration *calibration, json_t *record, struct panel_op *op);

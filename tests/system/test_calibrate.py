@@ -91,6 +91,25 @@ def test_by_eye_anything_else_reverts(front, by_eye, ending):
     assert front.chip(0x1E) == 0xF7
 
 
+@pytest.mark.parametrize("event", ["restart", "swap", "off"])
+def test_by_eye_ends_when_its_trial_does(front, by_eye, event):
+    {"restart": front.daemon.restart, "off": lambda: front.power("off"),
+     "swap": lambda: front.put("/module", {"serial": "B2"})}[event]()
+    assert by_eye[0].wait(30) != 0
+    assert front.get()["calibration"]["state"] == "none"
+
+
+def test_a_search_takes_details_only_to_save_them(front):
+    result = front.daemon.ctl("calibrate", "front", "--auto", "--lot", "K7", check=False)
+    assert result.returncode == 2 and "--save" in result.stderr
+
+
+def test_an_interrupted_search_says_so(front):
+    meter = "kill -INT $PPID; echo 1"
+    result = front.daemon.ctl("calibrate", "front", "--meter", meter, check=False)
+    assert result.returncode == 1 and "nothing was saved" in result.stderr
+
+
 def test_stepping_stops_at_the_limit(front):
     assert front.put("/calibration/trial", {"step": -100})["calibration"]["vcom_code"] == 79
     status = front.put("/calibration/trial", {"step": 100, "timeout_s": 60})["calibration"]
