@@ -173,7 +173,12 @@ static int attempt(struct paneld *ctx, struct buffer *reply, long timeout_ms)
 	CURLcode code;
 
 	reply->size = 0;
-	curl_easy_setopt(ctx->curl, CURLOPT_TIMEOUT_MS, timeout_ms);
+	/* A download may take any time, as long as the daemon does not fall silent. */
+	curl_easy_setopt(ctx->curl, CURLOPT_TIMEOUT_MS, reply->file ? 0 : timeout_ms);
+	curl_easy_setopt(ctx->curl, CURLOPT_CONNECTTIMEOUT_MS, timeout_ms);
+	curl_easy_setopt(ctx->curl, CURLOPT_LOW_SPEED_LIMIT, (long)(reply->file && timeout_ms));
+	curl_easy_setopt(ctx->curl, CURLOPT_LOW_SPEED_TIME,
+			 reply->file ? (timeout_ms + 999) / 1000 : 0);
 	curl_easy_setopt(ctx->curl, CURLOPT_ERRORBUFFER, detail);
 	code = curl_easy_perform(ctx->curl);
 	curl_easy_setopt(ctx->curl, CURLOPT_ERRORBUFFER, NULL);
@@ -215,6 +220,12 @@ static int perform(struct paneld *ctx, bool repeatable, struct buffer *reply)
 		    (limit_ms && spent_ms >= limit_ms))
 			break;
 		nanosleep(&(struct timespec){ .tv_nsec = RETRY_PAUSE_MS * 1000000L }, NULL);
+	}
+	if ((r == -ETIMEDOUT || r == -ECONNRESET) && !repeatable && !reply->file) {
+		size_t length = strlen(ctx->error);
+
+		snprintf(ctx->error + length, sizeof(ctx->error) - length,
+			 "; the request may have been carried out");
 	}
 	/* A daemon that has stayed away gets no patience on the next call. */
 	if (r == -ECONNREFUSED)

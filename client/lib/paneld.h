@@ -54,7 +54,10 @@ void paneld_free(struct paneld *ctx);
 int paneld_set_token(struct paneld *ctx, const char *token);
 /* Trusts the certificates in this PEM file instead of the system's. */
 int paneld_set_ca_file(struct paneld *ctx, const char *path);
-/* How long a call may take in all: 30 s by default, and without limit for 0. */
+/*
+ * How long a call may take in all: 30 s by default, and without limit for 0. For one that takes a
+ * FILE, it is how long the daemon may be silent.
+ */
 void paneld_set_timeout_ms(struct paneld *ctx, unsigned int timeout_ms);
 
 /* These are valid until the next call on the context. */

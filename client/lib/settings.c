@@ -52,12 +52,39 @@ PANELD_EXPORT int paneld_list_settings(struct paneld *ctx, const char *panel,
 	return r < 0 ? r : list_from_json(ctx, &layout, rows, settings);
 }
 
+/* Leaves the rows alone unless the name is the datasheet's for a setting. */
+static int fetch_by_bits(struct paneld *ctx, const char *panel, const char *name, json_t **rows)
+{
+	json_auto_t *status = NULL, *model = NULL;
+	json_t *setting, *bits;
+	size_t i, j;
+	int r = call(ctx, &status, "GET", "/panels/%s", panel);
+
+	if (r == 0)
+		r = call(ctx, &model, "GET", "/models/%s",
+			 json_string_value(json_object_get(status, "model")));
+	json_array_foreach(json_object_get(model, "settings"), i, setting) {
+		json_array_foreach(json_object_get(setting, "bits"), j, bits) {
+			const char *symbol = json_string_value(json_object_get(bits, "name"));
+
+			if (!symbol || strcasecmp(symbol, name) != 0)
+				continue;
+			json_decref(*rows);
+			return fetch(ctx, panel,
+				     json_string_value(json_object_get(setting, "name")), rows);
+		}
+	}
+	return r;
+}
+
 PANELD_EXPORT int paneld_get_setting(struct paneld *ctx, const char *panel, const char *name,
 				     struct paneld_setting **setting)
 {
 	json_auto_t *rows = NULL;
 	int r = fetch(ctx, panel, name ? name : "", &rows);
 
+	if (r == 0 && name && rows && json_array_size(rows) == 0)
+		r = fetch_by_bits(ctx, panel, name, &rows);
 	if (r < 0)
 		return r;
 	if (rows && json_array_size(rows) == 0)

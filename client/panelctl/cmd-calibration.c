@@ -58,16 +58,18 @@ static int fetch_records(struct cli *cli, const char *model, const char *serial,
 int run_calibration_history(struct cli *cli)
 {
 	json_auto_t *reply = json_pack("{s:[]}", "calibrations");
-	const char *model = cli->args[0], *serial = cli->args[1];
+	const char *serial = cli->args[1];
 	struct paneld_status *status = NULL;
-	int r = paneld_get_status(cli->ctx, cli->args[0], &status);
+	_free_ char *model = NULL;
+	int r = cli_model_of(cli, cli->args[0], &model);
 
+	if (r)
+		return r;
+	r = serial ? 0 : paneld_get_status(cli->ctx, cli->args[0], &status);
 	if (r < 0 && r != -ENOENT)
 		return cli_fail(cli, r);
-	if (status) {
-		model = status->model;
-		serial = serial ? serial : status->serial ? status->serial : "";
-	}
+	if (status)
+		serial = status->serial ? status->serial : "";
 	r = fetch_records(cli, model, serial, member(reply, "calibrations"));
 	paneld_release(status);
 	if (r == 0 && cli->json)

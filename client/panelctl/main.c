@@ -1,6 +1,7 @@
 /* panelctl: paneld's command line. */
 #include "cli.h"
 
+#include <errno.h>
 #include <getopt.h>
 #include <string.h>
 
@@ -101,8 +102,10 @@ int main(int argc, char **argv)
 	int r = run(&cli, argc, argv);
 
 	paneld_free(cli.ctx);
+	errno = 0;
 	if ((fflush(stdout) != 0 || ferror(stdout)) && r == 0) {
-		print_error("cannot write the output");
+		print_error("cannot write the output%s%s", errno ? ": " : "",
+			    errno ? strerror(errno) : "");
 		return EXIT_FAILURE;
 	}
 	return r;

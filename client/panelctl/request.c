@@ -67,7 +67,7 @@ int cli_fail(const struct cli *cli, int r)
 {
 	print_error("%s", paneld_get_error(cli->ctx));
 	if (r == -EIO)
-		return EXIT_FAULT;
+		return paneld_get_http_status(cli->ctx) >= 500 ? EXIT_FAULT : EXIT_FAILURE;
 	if (r == -EPROTO || (!paneld_get_http_status(cli->ctx) && r != -EACCES && r != -EINVAL))
 		return EXIT_NO_DAEMON;
 	return EXIT_REFUSED;
@@ -215,6 +215,18 @@ int cli_assignments(const struct cli *cli, int first, json_t *(*parse)(const cha
 	return 0;
 }
 
+/* Follows the refusal of the name as a panel's, which is told too if it is no model's either. */
+static int check_model(struct cli *cli, const char *name)
+{
+	_free_ char *no_panel = format_text("%s", paneld_get_error(cli->ctx));
+	_free_ char *path = cli_path("/models/%s", name);
+	int r = paneld_request(cli->ctx, "GET", path, NULL, 0, NULL, NULL);
+
+	if (r == -ENOENT)
+		print_error("%s", no_panel);
+	return r < 0 ? cli_fail(cli, r) : 0;
+}
+
 int cli_model_of(struct cli *cli, const char *name, char **model)
 {
 	struct paneld_status *status = NULL;
@@ -222,5 +234,7 @@ int cli_model_of(struct cli *cli, const char *name, char **model)
 
 	*model = format_text("%s", status && status->model ? status->model : name);
 	paneld_release(status);
-	return r < 0 && r != -ENOENT ? cli_fail(cli, r) : 0;
+	if (r == -ENOENT)
+		return check_model(cli, name);
+	return r < 0 ? cli_fail(cli, r) : 0;
 }

@@ -116,6 +116,20 @@ def test_timing_round_trip(daemon, scratch):
     assert result.returncode == 1 and "hactive is 320, below the minimum of 960" in result.stdout
 
 
+def test_a_panels_timing_is_checked_against_its_own_input(front, scratch):
+    front.set(input="serial-rgb")
+    timing = json.loads(front.daemon.ctl("timing", "front", "--json").stdout)
+    del timing["input"]
+    (scratch / "mode.json").write_text(json.dumps(timing))
+    front.daemon.ctl("timing", "front", "--check", scratch / "mode.json")
+
+
+@pytest.mark.parametrize("command", ["timing", "preset list", "calibration history"])
+def test_a_mistyped_panel_is_answered_with_the_panels(daemon, command):
+    result = daemon.ctl(*command.split(), "frnt", check=False)
+    assert result.returncode == 1 and "front" in result.stderr and "a030dw01" in result.stderr
+
+
 def test_suspend_keeps_the_target(front):
     front.daemon.ctl("suspend")
     assert front.get()["power"] == {"state": "off", "target": "on"}

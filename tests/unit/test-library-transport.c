@@ -80,7 +80,21 @@ START_TEST(saving_a_record_is_never_repeated)
 
 	ck_assert_int_eq(paneld_get_status(live->ctx, "a", NULL), 0);
 	ck_assert_int_eq(paneld_save_vcom(live->ctx, "a", 1.5, NULL, NULL), -ECONNRESET);
+	assert_contains(paneld_get_error(live->ctx), "may have been carried out");
 	assert_events(events, "cGcP");
+	live_free(live);
+}
+END_TEST
+
+START_TEST(a_download_from_a_silent_server_ends)
+{
+	static const char *const replies[] = { NULL };
+	struct live *live = live_new();
+	int events = live_spawn_fake(live, replies, ARRAY_SIZE(replies));
+
+	paneld_set_timeout_ms(live->ctx, 200);
+	ck_assert_int_eq(paneld_back_up(live->ctx, stdout), -ETIMEDOUT);
+	close(events);
 	live_free(live);
 }
 END_TEST
@@ -90,5 +104,6 @@ void add_tests(TCase *tests)
 	tcase_add_test(tests, an_absent_server);
 	tcase_add_loop_test(tests, a_bad_reply, 0, ARRAY_SIZE(bad_replies));
 	tcase_add_test(tests, the_connection_is_kept_and_a_safe_request_repeated);
+	tcase_add_test(tests, a_download_from_a_silent_server_ends);
 	tcase_add_test(tests, saving_a_record_is_never_repeated);
 }

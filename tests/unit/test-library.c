@@ -54,6 +54,10 @@ START_TEST(registers_settings_and_presets)
 	ck_assert_int_eq(paneld_save_preset(ctx, PANEL, "day", PANEL), 0);
 	ck_assert_int_eq(paneld_set_register(ctx, PANEL, "0x04", 0x04c7, 0), -EINVAL);
 	ck_assert_int_ge(paneld_set_register(ctx, PANEL, "0x04", 0x04c7, PANELD_FORCE), 0);
+	ck_assert_int_eq(paneld_get_setting(ctx, PANEL, "colour", &setting), -ENOENT);
+	ck_assert_int_eq(paneld_get_setting(ctx, PANEL, "con", &setting), 0);
+	ck_assert_str_eq(setting->name, "contrast");
+	paneld_release(setting);
 	ck_assert_int_eq(paneld_get_setting(ctx, PANEL, "even_field_offset", &setting), 0);
 	ck_assert(setting->type == PANELD_TYPE_CODE && setting->number == 3);
 	paneld_release(setting);
