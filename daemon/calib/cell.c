@@ -62,21 +62,27 @@ char *cell_trim(char *text)
 	}
 }
 
+/* Zero-width spaces, and the marks that give text a direction. */
+static bool is_invisible(uint32_t point)
+{
+	return point == 0x200b || point == 0x2060 || point == 0xfeff || point == 0x200e ||
+	       point == 0x200f || (point >= 0x202a && point <= 0x202e);
+}
+
 /* Copies valid UTF-8 without what pasting brings along unseen, and with plain spaces. */
 static char *copy_visible(char *copy, const char *text)
 {
-	static const char spaces[] = "\u00a0\u2007\u2009\u202f";
-	/* Zero-width spaces, and U+200E, U+200F and U+202A to U+202E, which give a direction. */
-	static const char marks[] = "\u200b\u2060\ufeff\xe2\x80\x8e\xe2\x80\x8f\xe2\x80\xaa"
-				    "\xe2\x80\xab\xe2\x80\xac\xe2\x80\xad\xe2\x80\xae";
 	char *to = copy;
 
 	for (size_t length; *text; text += length) {
-		for (length = 1; (text[length] & 0xc0) == 0x80;)
-			length++;
-		if (length > 1 && memmem(spaces, sizeof(spaces), text, length))
+		uint32_t point = (unsigned char)*text;
+
+		point &= point >= 0xe0 ? 0x0f : point >= 0x80 ? 0x1f : 0x7f;
+		for (length = 1; (text[length] & 0xc0) == 0x80; length++)
+			point = point << 6 | (text[length] & 0x3f);
+		if (point == 0xa0 || point == 0x2007 || point == 0x2009 || point == 0x202f)
 			*to++ = ' ';
-		else if (length == 1 || !memmem(marks, sizeof(marks), text, length))
+		else if (!is_invisible(point))
 			to = mempcpy(to, text, length);
 	}
 	*to = '\0';
