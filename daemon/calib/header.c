@@ -11,13 +11,22 @@
 #define SEARCH_ROWS_MAX 50
 #define WORD_SIZE 64
 
+/* Of other characters the first byte stands in, unless they are signs, spaces or invisible marks.
+ */
+static bool counts_in_word(const char *at)
+{
+	return isalnum((unsigned char)*at) ||
+	       ((unsigned char)*at > 0xc2 && !text_after(at, "\xe2\x80") &&
+		!text_after(at, "\xe2\x81") && !text_after(at, "\xef\xbb\xbf"));
+}
+
 /* "Serial No." becomes "serialno". */
 static void squeeze(const char *text, size_t length, char word[WORD_SIZE])
 {
 	size_t size = 0;
 
 	for (size_t i = 0; i < length && size < WORD_SIZE - 1; i++)
-		if (isalnum((unsigned char)text[i]) || (unsigned char)text[i] > 0xc2)
+		if (counts_in_word(text + i))
 			word[size++] = (char)tolower((unsigned char)text[i]);
 	word[size] = '\0';
 }

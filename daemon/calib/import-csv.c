@@ -1,5 +1,6 @@
 /* The rows below a sheet's header, as values for import_row(). */
 #include "base/json.h"
+#include "base/text.h"
 #include "calib/formula.h"
 #include "calib/header.h"
 #include "calib/import-private.h"
@@ -8,6 +9,7 @@
 #include <string.h>
 
 #define DIGITS "0123456789"
+#define FRACTION_LENGTH_MAX 6
 #define UNKNOWN_COLUMNS "these columns are unknown, and left out:"
 
 struct reader {
@@ -91,11 +93,12 @@ static bool is_rounded_number(const char *text)
 
 static bool looks_like_row(const struct reader *reader, const char *line)
 {
+	int vcom = reader->vcom < 0 ? header_place(&reader->header, "vcom_code") : reader->vcom;
 	bool has_vcom = false;
 	size_t place = 0;
 
 	for (const char *cell = line;; cell++) {
-		has_vcom |= (int)place++ == reader->vcom && isdigit((unsigned char)*cell);
+		has_vcom |= (int)place++ == vcom && isdigit((unsigned char)cell[strspn(cell, " ")]);
 		cell += strcspn(cell, (const char[]){ reader->header.separator, '\r', '\n', '\0' });
 		if (*cell != reader->header.separator)
 			return has_vcom && place == reader->header.count;
@@ -117,17 +120,31 @@ static bool holds_rows(const struct reader *reader, const char *cell)
 	return has_quote && cells >= reader->header.count;
 }
 
-/* The number of cells alone does not tell, since a row may leave out its empty last one. */
-static bool is_split_number(const struct header *header, const struct sheet_row *row, size_t place)
+/* Such as the "55" or "55 V" of 1,55 V. */
+static bool is_fraction(const char *text)
 {
+	size_t length = strspn(text, DIGITS);
+	const char *unit = text + length + strspn(text + length, " ");
+
+	return length > 0 && length <= FRACTION_LENGTH_MAX &&
+	       (!*unit || text_in_list("V, v, %", unit));
+}
+
+/*
+ * A row that leaves out its empty last cell has the right number of them in spite of the split.
+ * Only VCOM is suspected even then: it reaches the glass, and is seldom a whole number of volts.
+ */
+static bool is_split_number(const struct reader *reader, const struct sheet_row *row, int place)
+{
+	const struct header *header = &reader->header;
 	const struct column *column = &header->headings[place].column;
-	const char *whole = row->cells[place], *decimals = cell_at(row, (int)place + 1);
-	bool is_percent = column->type == CELL_PERCENT;
+	const char *whole = row->cells[place];
 
 	return header->separator == ',' && column->name &&
-	       (is_percent || column->type == CELL_VOLTS || column->type == CELL_SETTING) &&
-	       is_digits(whole) && !whole[1] && is_digits(decimals) &&
-	       (row->count > header->count || strlen(decimals) <= (is_percent ? 2 : 4));
+	       (column->type == CELL_PERCENT || column->type == CELL_VOLTS ||
+		column->type == CELL_SETTING) &&
+	       (row->count > header->count || place == reader->vcom) && is_digits(whole) &&
+	       !whole[1] && is_fraction(cell_at(row, place + 1));
 }
 
 static int check_shape(const struct reader *reader, const struct sheet_row *row, const char **key,
@@ -141,7 +158,7 @@ static int check_shape(const struct reader *reader, const struct sheet_row *row,
 		if ((row->open_quote && i == count - 1) ||
 		    (by_hand && holds_rows(reader, row->cells[i])))
 			return error_set(error, EINVAL, "a quote is opened and never closed");
-		if (by_hand && is_split_number(header, row, i))
+		if (by_hand && is_split_number(reader, row, (int)i))
 			return error_set(
 				error, EINVAL,
 				"a decimal comma seems to split the value; quote it, or use a point, as in 1.0");

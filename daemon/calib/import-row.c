@@ -129,15 +129,16 @@ static int put_model(const struct import *import, json_t *values, const struct m
 /* What sheets have in place of a serial. */
 static bool names_no_module(const char *serial)
 {
-	static const char *const words[] = { "-",	"n/a",	   "null",    "#n/a",	"#name?",
-					     "#ref!",	"#value!", "average", "avg",	"count",
-					     "max",	"maximum", "mean",    "median", "min",
-					     "minimum", "stdev",   "sum",     "total" };
+	static const char words[] =
+		"-, n/a, na, null, #div/0!, #n/a, #name?, #num!, #ref!, #value!, average, avg, count, "
+		"max, maximum, mean, median, min, minimum, stdev, sum, total, grand total, subtotal";
+	char word[16];
+	size_t length = 0;
 
-	for (size_t i = 0; i < ARRAY_SIZE(words); i++)
-		if (strcasecmp(serial, words[i]) == 0)
-			return true;
-	return false;
+	for (; serial[length] && length < sizeof(word) - 1; length++)
+		word[length] = (char)tolower((unsigned char)serial[length]);
+	word[length - (length > 0 && strchr(".:", word[length - 1]))] = '\0';
+	return text_in_list(words, word);
 }
 
 static int check_serial(const json_t *values, struct error *error)
@@ -268,6 +269,14 @@ static int put_details(const struct model *model, json_t *values, struct error *
 	return 0;
 }
 
+/* A date without a time is stored as midnight, and stands for its whole day. */
+static bool is_earlier(const char *date, const char *other)
+{
+	size_t day = strlen("2026-01-31");
+
+	return strncmp(date, other, strstr(date, "T00:00:00Z") ? day : DATE_SIZE) < 0;
+}
+
 /* Rows without a revision are numbered as they come, so their order decides which is current. */
 static int check_order(struct import *import, json_t *values, struct error *error)
 {
@@ -278,7 +287,7 @@ static int check_order(struct import *import, json_t *values, struct error *erro
 	pack(&key, values, keys);
 	previous = json_object_getn(import->last_dates, key.data, key.size);
 	if (json_is_string(previous) && date &&
-	    strcmp(json_string_value(date), json_string_value(previous)) < 0)
+	    is_earlier(json_string_value(date), json_string_value(previous)))
 		return error_set(
 			error, EINVAL,
 			"an earlier row of this module has a later date, and the last row would become current; put the oldest first");
