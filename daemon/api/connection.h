@@ -33,6 +33,7 @@ struct connection {
 	/* The request that it carries now. */
 	struct request request;
 	size_t received, capacity;
+	uint64_t body_due_us;
 	sd_event_source *hangup;
 	bool hung_up;
 };

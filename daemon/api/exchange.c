@@ -148,6 +148,20 @@ static void check_size(struct request *request, uint64_t size)
 	request_fail(request, &request->error);
 }
 
+static uint64_t now_us(const struct connection *connection)
+{
+	return clock_now_us(&connection->server->loop->clock);
+}
+
+/* The library misses a hang-up that comes with data, so a pause must not hold an upload's place. */
+static void await_body(struct connection *connection)
+{
+	uint64_t left_us =
+		connection->body_due_us - MIN(connection->body_due_us, now_us(connection));
+
+	connection_allow(connection, MIN(left_us, REQUEST_TIME_US));
+}
+
 /* A reply that is queued from here closes the connection, with the body unread. */
 static enum MHD_Result begin(struct connection *connection, const char *method, const char *path)
 {
@@ -179,8 +193,11 @@ static enum MHD_Result begin(struct connection *connection, const char *method, 
 
 	if (request->status && (size > DRAIN_SIZE_MAX || headers.expects))
 		return send_reply(connection);
-	if (headers.framings)
-		connection_allow(connection, is_upload ? UPLOAD_TIME_US : REQUEST_TIME_US);
+	if (headers.framings) {
+		connection->body_due_us =
+			now_us(connection) + (is_upload ? UPLOAD_TIME_US : REQUEST_TIME_US);
+		await_body(connection);
+	}
 	return MHD_YES;
 }
 
@@ -188,6 +205,7 @@ static enum MHD_Result receive(struct connection *connection, const char *data, 
 {
 	struct request *request = &connection->request;
 
+	await_body(connection);
 	connection->received += size;
 	check_size(request, connection->received);
 	if (request->status)

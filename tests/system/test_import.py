@@ -10,7 +10,7 @@ import uuid
 
 import pytest
 
-from harness import PANELCTL, simulated
+from harness import PANELCTL, simulated, wait_for
 
 CLEAN = """\
 model,serial,vcom,source,lot,operator,measured_at,note
@@ -61,7 +61,7 @@ DIALECTS = {
     "windows-1252": CLEAN.encode("cp1252"),
     "separate accents": CLEAN.replace("ë", "e\u0308"),
     "invisible marks": CLEAN.replace("000417", "\u202a000417\u202c").replace("X-9", "X-9\u200b")
-                            .replace("1.454", "\ufeff1.454\u202fV"),
+                            .replace("1.454", "\ufeff1.454\u202fV").replace("lot", "lot\u200b"),
     "old line ends": CLEAN.replace("\n", "\r"),
     "decimal commas": sheet(ROWS, delimiter=";").replace(".", ","),
     "quoted decimal commas": sheet(ROWS, quoting=csv.QUOTE_ALL).replace(".", ","),
@@ -130,6 +130,21 @@ def test_what_was_assumed_or_left_out_is_said(daemon):
     assert "000417 has several rows" in retested["warning"]
 
 
+def test_round_numbers_and_a_retest_on_the_same_day_are_no_mistakes(daemon):
+    reply = post(daemon, "serial,vcom,flicker,lot,date\n7,1.5,1,25,2026-03-05 10:00\n"
+                         "7,1.45,2,25,2026-03-05\n", "model=pd035qx2")
+    assert [(row["flicker_percent"], row["lot"]) for row in reply.body["preview"]] == [
+        (1, "25"), (2, "25")]
+
+
+def test_an_upload_that_stalls_makes_way_for_the_next(daemon):
+    stalled = daemon.connect()
+    stalled.request("POST", "/v1/calibrations", b"serial", {"Content-Length": "1000"})
+    daemon.get("/health")
+    wait_for(lambda: post(daemon, CLEAN).status == 200, timeout=60)
+    assert stalled.sock.recv(1) == b""
+
+
 def test_a_note_may_have_several_lines(daemon):
     note = "dim\nthen fine, twice, at 20, 30 and 40 C"
     reply = post(daemon, f'model,serial,vcom,note\npd035qx2,7,1.5,"{note}"\n')
@@ -166,10 +181,13 @@ REFUSALS = [
     (CLEAN.replace("vcom", "vcom (mA)"), 1, "vcom (mA)", "unit"),
     (CLEAN.replace("model", "kind"), 1, "model", "option model"),
     ("model,serial,vcom,note\npd035qx2,7,1,55\n", 2, "vcom", "decimal comma"),
-    ("model,serial,vcom,flicker,lot,note\npd035qx2,7,1.5,0,8,K7\n", 2, "flicker", "decimal comma"),
+    ("model,serial,vcom,note\npd035qx2,7,1,55 V,\n", 2, "vcom", "decimal comma"),
+    ("model,serial,vcom,flicker,note\npd035qx2,7,1.5,0,8 %,\n", 2, "flicker", "decimal comma"),
+    ('model,serial,vcom_code,note\npd035qx2,7,119,"5 inch\npd035qx2, 8, 118, panel 5"\n', 2, "note",
+     "never closed"),
     ('model,serial,vcom,note\npd035qx2,7,1.5,"\npd035qx2,8,1.5,"\n', 2, "note", "never closed"),
     ("model,serial,VCOM code\npd035qx2,7,3\n", 2, "VCOM code", "limit"),
-    (CLEAN.replace("X-9", "Average"), 4, "serial", "no module"),
+    (CLEAN.replace("X-9", "Average:"), 4, "serial", "no module"),
     (CLEAN.replace("X-9", "#N/A"), 4, "serial", "no module"),
     (CLEAN + "pd035qx2,000417,1.5,,,,2025-03-01,\n", 5, "measured_at", "oldest first"),
     ([ONE, {**ONE, "serial": 417}], 2, "serial", "not a string"),
