@@ -108,7 +108,9 @@ static int by_eye(struct cli *cli)
 	fputc('\n', stderr);
 
 	if (r || key == KEY_SAVE)
-		return r ? r : calibration_save(cli, json_pack("{s:s}", "method", "eye"));
+		return r ? r
+			 : calibration_save(cli, json_pack("{s:s, s:i}", "method", "eye",
+							   "from_code", code));
 	r = cli_call(cli, "DELETE", cli_path("/panels/%s/calibration/trial", cli->args[0]), NULL,
 		     &reply);
 	if (r == 0)

@@ -21,8 +21,24 @@ static void reply_record(struct request *request)
 	request_reply(request, 200, json_incref(request->op.result));
 }
 
+static int check_from_code(struct request *request)
+{
+	int code = 0, r;
+
+	if (!json_has(request->body, "from_code"))
+		return 0;
+	r = json_get_whole(request->body, "from_code", 0, UINT16_MAX, &code, &request->error);
+	return r < 0 ? r
+		     : calibration_check_trial(&request->slot->calibration, (unsigned int)code,
+					       &request->error);
+}
+
 int api_put_calibration(struct request *request)
 {
+	int r = check_from_code(request);
+
+	if (r < 0)
+		return r;
 	request_op(request, reply_record);
 	return slot_save_calibration(request->slot, request->body, &request->op, &request->error);
 }
@@ -31,7 +47,7 @@ int api_put_trial(struct request *request)
 {
 	double longest_s = (double)request->slot->calibration.trial_us / 1e6;
 	double timeout_s = longest_s;
-	int step = 0, from_code = -1;
+	int step = 0;
 	int r = json_check_keys(request->body, "step, timeout_s, from_code", &request->error);
 
 	if (r == 0 && json_has(request->body, "step"))
@@ -39,12 +55,8 @@ int api_put_trial(struct request *request)
 	if (r == 0 && json_has(request->body, "timeout_s"))
 		r = json_get_number(request->body, "timeout_s", 1, 3600, &timeout_s,
 				    &request->error);
-	if (r == 0 && json_has(request->body, "from_code"))
-		r = json_get_whole(request->body, "from_code", 0, UINT16_MAX, &from_code,
-				   &request->error);
-	if (r == 0 && from_code >= 0)
-		r = calibration_check_trial(&request->slot->calibration, (unsigned int)from_code,
-					    &request->error);
+	if (r == 0)
+		r = check_from_code(request);
 	if (r < 0)
 		return r;
 	return slot_step_trial(request->slot, step, (uint64_t)(fmin(timeout_s, longest_s) * 1e6),

@@ -311,6 +311,12 @@ void search_cancel(struct search *search, const char *reason)
 		fail(search, &error);
 }
 
+void search_forget(struct search *search)
+{
+	search->valley.count = 0;
+	search->state = SEARCH_IDLE;
+}
+
 void search_follow_panel(struct search *search)
 {
 	if (is_active(search) && !is_lit(panel_of(search)))

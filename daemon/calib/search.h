@@ -55,6 +55,8 @@ int search_give_reading(struct search *search, double percent, struct panel_op *
 			struct error *error);
 /* Ends a search that is under way, and puts the old value back. */
 void search_cancel(struct search *search, const char *reason);
+/* Drops the result of a search that has ended. */
+void search_forget(struct search *search);
 /* To be called whenever the panel has changed. */
 void search_follow_panel(struct search *search);
 /* Readings need full light. Returns whether it keeps this level for its end; never for 0. */

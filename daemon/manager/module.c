@@ -18,6 +18,9 @@ void slot_use_module(struct slot *slot, json_t *module, struct panel_op *op)
 	const char *serial = json_text(module, "serial");
 
 	search_cancel(&slot->search, "the module was swapped");
+	/* A failure is kept, for whoever is following the search. */
+	if (slot->search.state == SEARCH_DONE && !is_fitted(slot, serial))
+		search_forget(&slot->search);
 	slot->hours.stored_s = json_number_value(json_object_get(module, "lit_seconds"));
 	free(slot->serial);
 	slot->serial = serial ? xstrdup(serial) : NULL;
@@ -124,7 +127,7 @@ static int check_can_save(const struct slot *slot, json_t *body, struct error *e
 		json_has(body, "revision")
 			? "revision, lot, operator, note"
 			: "vcom, vcom_code, source, drive, otp_code, flicker_percent, method, "
-			  "lot, operator, note, revision";
+			  "lot, operator, note, revision, from_code";
 
 	if (calibration_check_supported(&slot->calibration, error) < 0 ||
 	    json_check_keys(body, keys, error) < 0 || search_check_idle(&slot->search, error) < 0)

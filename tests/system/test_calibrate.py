@@ -99,6 +99,21 @@ def test_by_eye_ends_when_its_trial_does(front, by_eye, event):
     assert front.get()["calibration"]["state"] == "none"
 
 
+def test_by_eye_saves_no_value_that_another_has_set(front, by_eye):
+    process, keyboard = by_eye
+    front.put("/calibration/trial", {"step": -10})
+    os.write(keyboard, b"\r")
+    assert process.wait(30) == 1
+    assert front.daemon.get("/calibrations")["calibrations"] == []
+
+
+def test_a_result_goes_with_its_module(front):
+    assert front.request("POST", "/calibration/search").body["state"] == "done"
+    front.put("/module", {"serial": "B2"})
+    search = front.get("/calibration/search")
+    assert (search["state"], search["readings"], search["otp"]) == ("idle", [], None)
+
+
 def test_a_search_takes_details_only_to_save_them(front):
     result = front.daemon.ctl("calibrate", "front", "--auto", "--lot", "K7", check=False)
     assert result.returncode == 2 and "--save" in result.stderr
