@@ -17,8 +17,14 @@ function moduleForm(page) {
   const input = h("input", { type: "text", class: "mono", autocomplete: "off" });
   const submit = button("Set serial", message,
     () => call("PUT", `${page.path}/module`, { serial: input.value.trim() }));
-  // An input follows its default value only until someone types in it.
-  follow(page, ({ module }) => (input.defaultValue = module.serial ?? ""));
+  let fitted = "";
+  // Naming the same module again would only end its trial.
+  const guard = () => setEnabled(submit, input.value.trim() !== fitted);
+  input.addEventListener("input", guard);
+  follow(page, ({ module }) => {
+    if ((module.serial ?? "") !== fitted) input.value = fitted = module.serial ?? "";
+    guard();
+  });
   return section("Module",
     hint("Records belong to the module. After a swap, give the new one's serial."),
     form(submit, labelled("Serial", input)), message);

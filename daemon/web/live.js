@@ -91,11 +91,26 @@ async function listen(attempt, observer) {
   }
 }
 
-/** Retries until the signal fires. @param {AbortSignal} signal @param {Observer} observer */
+function visibilityChange() {
+  return new Promise((resolve) =>
+    document.addEventListener("visibilitychange", resolve, { once: true }));
+}
+
+/**
+ * Retries until the signal fires. A hidden tab has no stream: a browser opens only six connections
+ * to a host, and would hold back every other tab's requests.
+ * @param {AbortSignal} signal @param {Observer} observer
+ */
 export async function connect(signal, observer) {
   let attempt = new AbortController();
   signal.addEventListener("abort", () => attempt.abort());
+  document.addEventListener("visibilitychange", () => document.hidden && attempt.abort(),
+    { signal });
   while (!signal.aborted) {
+    if (document.hidden) {
+      await visibilityChange();
+      continue;
+    }
     attempt = new AbortController();
     const failure = await listen(attempt, observer).catch((error) => error);
     const status = failure instanceof Refusal ? failure.status : 0;

@@ -77,6 +77,7 @@ function start() {
         [...panels.values()].map(({ name, model, simulated }) => [name, model, simulated])]);
       setBadge(link, "good", "Live");
       showOutage("");
+      for (const message of document.querySelectorAll(".refusal")) message.textContent = "";
       if (key === builtFor) return;
       builtFor = key;
       showAccount(identity);

@@ -22,6 +22,7 @@ export function presets(page) {
   });
   const save = button("Save preset", message, async () => {
     const wanted = name.value.trim();
+    await load(choice.value);
     const old = list.find((preset) => preset.name === wanted);
     if (!wanted) throw new Error("Give the preset a name.");
     if (old && !old.builtin && !confirm(`Replace the preset "${wanted}"?`)) return;

@@ -70,7 +70,7 @@ function powerControl(scope) {
 
 /** @param {Scope} scope */
 function backlightControl(scope) {
-  const note = h("p", { class: "hint" });
+  const [note, later] = [h("p", { class: "hint" }), h("p", { class: "hint", role: "status" })];
   const control = slider({
     label: "Backlight",
     enabled: true,
@@ -79,13 +79,16 @@ function backlightControl(scope) {
       /** @type {Status} */
       const status = await call("PUT", `${panelPath(scope.name)}/backlight`, { percent });
       control.set(status.backlight.percent);
+      setText(later, status.backlight.percent === percent ? "" :
+        `${percent} % applies when the search for VCOM ends.`);
     },
   }, { unit: "%", min: 0, max: 100, step: 1 });
-  follow(scope, ({ backlight }) => {
+  follow(scope, ({ type, backlight }) => {
     control.set(backlight.percent);
+    if (type === "backlight" || type === "status") setText(later, "");
     setText(note, backlight.dimmable ? "" : "Not dimmable: any level above 0 is fully lit.");
   });
-  return h("div", {}, control.element, note);
+  return h("div", {}, control.element, note, later);
 }
 
 /** @param {Scope} scope */

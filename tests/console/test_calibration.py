@@ -104,3 +104,24 @@ def test_an_import_is_previewed_first(console, daemon, front, tmp_path):
     console.sees("Imported 2 records.")
     console.sees("1.501 V", card("History"))
     assert len(daemon.get("/calibrations")["calibrations"]) == 2
+
+
+def test_a_swap_made_elsewhere_clears_what_was_the_old_modules(console, daemon, front):
+    console.open(daemon, VIEW)
+    console.enter("Serial", "AAA")
+    console.sees("AAA", card("Status"))
+    console.click("Start the search")
+    console.sees("Best at")
+    front.put("/module", {"serial": "BBB"})
+    console.sees("No search has run")
+    wait_for(lambda: console.value("Serial") == "BBB")
+
+
+def test_a_level_that_must_wait_for_the_search_says_so(console, daemon, front):
+    daemon.call("POST", front.path + "/calibration/search", {"meter": "external"})
+    console.open(daemon, VIEW)
+    console.enter("Backlight value", "30")
+    console.sees("30 % applies when the search")
+    console.click("Cancel")
+    wait_for(lambda: console.value("Backlight value") == "30")
+    assert "applies when" not in console.find("//main").text

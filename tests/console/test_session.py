@@ -79,11 +79,13 @@ def test_a_lost_connection_is_shown_and_recovers(console, daemon, front):
     daemon.stop()
     console.sees("No connection", OUTAGE)
     console.sees("Offline", LINK)
+    console.click("Standby")
+    console.sees("does not answer")
     daemon.start()
     front.set(contrast=2)
     console.sees("Live", LINK)
     wait_for(lambda: console.value("Contrast value") == "2")
-    assert not console.all(OUTAGE)[0].text
+    assert not console.all(OUTAGE)[0].text and "does not answer" not in console.find("//main").text
 
 
 def test_a_silent_stream_is_noticed(console, daemon):
@@ -96,4 +98,18 @@ def test_a_silent_stream_is_noticed(console, daemon):
     finally:
         daemon.process.send_signal(signal.SIGCONT)
     assert time.monotonic() - stopped > 10
+    console.sees("Live", LINK)
+
+
+def test_a_hidden_tab_gives_up_its_stream(console, daemon):
+    def streams(count):
+        return f"paneld_event_streams {count}\n".encode() in daemon.request("GET", "/metrics").body
+
+    console.open(daemon)
+    console.sees("Live", LINK)
+    for hidden in True, False:
+        console.script("""
+            Object.defineProperty(document, "hidden", {value: arguments[0], configurable: true});
+            document.dispatchEvent(new Event("visibilitychange"))""", hidden)
+        wait_for(lambda: streams(0 if hidden else 1))
     console.sees("Live", LINK)
