@@ -50,17 +50,21 @@ static void print_registers(const struct cli *cli, json_t *reply)
 		printf("(%s)\n", member_text(reply, "written"));
 }
 
+/* Takes over the values. */
+static int write_registers(struct cli *cli, json_t *values)
+{
+	return cli_show(
+		cli, "PATCH",
+		cli_path("/panels/%s/registers?force=%s", cli->args[0], cli_flag(cli, "force")),
+		values, print_registers);
+}
+
 static int write_several(struct cli *cli)
 {
 	json_auto_t *values = NULL;
 	int r = cli_assignments(cli, 1, json_string, &values);
 
-	if (r)
-		return r;
-	return cli_show(
-		cli, "PATCH",
-		cli_path("/panels/%s/registers?force=%s", cli->args[0], cli_flag(cli, "force")),
-		json_incref(values), print_registers);
+	return r ? r : write_registers(cli, json_incref(values));
 }
 
 int run_reg(struct cli *cli)
@@ -82,8 +86,5 @@ int run_reg(struct cli *cli)
 				NULL, print_registers);
 	if (cli->count > 3)
 		return cli_usage(cli, "write several registers as REGISTER=VALUE");
-	return cli_show(
-		cli, "PUT",
-		cli_path("/panels/%s/registers/%s?force=%s", panel, name, cli_flag(cli, "force")),
-		json_pack("{s:s}", "value", cli->args[2]), print_registers);
+	return write_registers(cli, json_pack("{s:s}", name, cli->args[2]));
 }

@@ -42,17 +42,22 @@ static json_t *fields_to_json(const struct model *model, const struct regs *regs
 	return fields;
 }
 
+static json_t *name_to_json(const struct model *model, unsigned int address)
+{
+	const struct reg *reg = model_reg_at(model, address);
+
+	return reg ? json_string(reg->name) : json_sprintf("0x%02x", address);
+}
+
 json_t *api_register_to_json(const struct model *model, const struct regs *regs,
 			     unsigned int address)
 {
 	const struct reg *reg = model_reg_at(model, address);
-	_json_ json_t *hex =
-		address < CHIP_ADDRESSES ? json_sprintf("0x%02x", address) : json_null();
+	json_t *hex = address < CHIP_ADDRESSES ? json_sprintf("0x%02x", address) : json_null();
 
-	return json_pack("{s:o, s:O, s:s, s:s, s:o, s:o}", "name",
-			 reg ? json_string(reg->name) : json_incref(hex), "address", hex,
-			 "description", reg ? reg->title : "Not in the datasheet", "access",
-			 access_name(reg), "value",
+	return json_pack("{s:o, s:o, s:s, s:s, s:o, s:o}", "name", name_to_json(model, address),
+			 "address", hex, "description", reg ? reg->title : "Not in the datasheet",
+			 "access", access_name(reg), "value",
 			 register_value_to_json(model, register_value(model, regs, address)),
 			 "fields", fields_to_json(model, regs, address));
 }
@@ -132,7 +137,15 @@ int api_put_register(struct request *request)
 				 &request->error);
 	if (r < 0)
 		return r;
-	request->kept = api_register_to_json(request->model, &regs, (unsigned int)address);
+	/* Without the fields: decoding them costs more than the write, and this is the busy route.
+	 */
+	request->kept = json_object();
+	json_object_set_new_nocheck(request->kept, "name",
+				    name_to_json(request->model, (unsigned int)address));
+	json_object_set_new_nocheck(
+		request->kept, "value",
+		register_value_to_json(request->model, register_value(request->model, &regs,
+								      (unsigned int)address)));
 	return slot_write(request->slot, &regs, &list, request->force,
 			  request_op(request, reply_kept), &request->error);
 }

@@ -28,18 +28,24 @@ const struct reg *model_reg_at(const struct model *model, unsigned int address)
 	return NULL;
 }
 
+/* Every write looks several fields up, and most names differ in their first letter. */
+static bool is_named(const char *own, const char *name)
+{
+	return (*own | 0x20) == (*name | 0x20) && strcasecmp(own, name) == 0;
+}
+
 const struct field *model_find_field(const struct model *model, const char *name,
 				     const struct bits **part)
 {
 	if (part)
 		*part = NULL;
 	FOR_EACH(field, model->fields)
-		if (strcasecmp(field->name, name) == 0)
+		if (is_named(field->name, name))
 			return field;
 
 	FOR_EACH(field, model->fields) {
 		for (size_t i = 0; i < field_part_count(field); i++) {
-			if (strcasecmp(field->parts[i].name, name) != 0)
+			if (!is_named(field->parts[i].name, name))
 				continue;
 			if (part)
 				*part = &field->parts[i];

@@ -15,7 +15,6 @@ function fieldItem({ name, high, low, code, setting, value }) {
 
 /** @param {Page} page @param {Register} register */
 function entry(page, { name, description, access }) {
-  const path = `${page.path}/registers/${encodeURIComponent(name)}`;
   const [message, fields, shown] = [refusal(), h("ul"), h("span", { class: "mono" })];
   const input = h("input", {
     type: "text", class: "mono", "aria-label": `${name} value`, spellcheck: "false",
@@ -31,7 +30,8 @@ function entry(page, { name, description, access }) {
 
   const write = button("Write", message, async () => {
     edited = false;
-    show(await call("PUT", path, { value: input.value.trim() }));
+    const reply = await call("PATCH", `${page.path}/registers`, { [name]: input.value.trim() });
+    show(reply.registers[0]);
   }, { "aria-label": `Write ${name}` });
   input.addEventListener("input", () => (edited = true));
   const element = h("div", { class: "register" },
