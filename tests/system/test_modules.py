@@ -52,8 +52,8 @@ def test_a_reset_chip_is_found_restored_and_counted(start):
     panel.power("on")
     assert panel.put("/preset", {"name": "cabc-still"})["written"] == "verified"
     panel.inject("esd")
-    wait_for(lambda: panel.get()["health"]["recoveries"] == 1 and panel.get()["backlight"]["lit"])
-    assert panel.chip(0x55) == 2 and panel.get("/sim")["picture"]["shown"]
+    wait_for(lambda: panel.get("/sim")["picture"]["shown"] and panel.get()["backlight"]["lit"])
+    assert panel.chip(0x55) == 2 and panel.get()["health"]["recoveries"] == 1
 
 
 def test_every_built_in_preset_applies(start):
