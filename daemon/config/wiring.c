@@ -28,6 +28,11 @@ static const struct frame_format *format_of(void *context)
 	return ((struct context *)context)->slot->panel.format;
 }
 
+static bool same_name(const char *a, const char *b)
+{
+	return a && b && strcmp(a, b) == 0;
+}
+
 static int parse_spi(void *data, const char *value, struct error *error)
 {
 	const struct context *context = data;
@@ -41,7 +46,7 @@ static int parse_spi(void *data, const char *value, struct error *error)
 				 value);
 	for (const struct slot_config *other = context->config->slots; other < context->slot;
 	     other++)
-		if (other->wiring.spidev && strcmp(other->wiring.spidev, value) == 0)
+		if (same_name(other->wiring.spidev, value))
 			return error_set(error, EINVAL, "panel %s has this device already",
 					 other->panel.name);
 	context->wiring->spidev = xstrdup(value);
@@ -115,8 +120,8 @@ static int parse_line(void *data, const char *value, struct error *error)
 		for (size_t i = 0; i < WIRE_COUNT && r == 0; i++) {
 			const struct gpio_spec *other = &slot->wiring.lines[i];
 
-			if (other != spec && other->name && other->offset == spec->offset &&
-			    strcmp(other->name, spec->name) == 0)
+			if (other != spec && other->offset == spec->offset &&
+			    same_name(other->name, spec->name))
 				r = error_set(
 					error, EINVAL,
 					"panel %s uses this line already; give each line once",
@@ -124,11 +129,6 @@ static int parse_line(void *data, const char *value, struct error *error)
 		}
 	}
 	return r;
-}
-
-static bool same_name(const char *a, const char *b)
-{
-	return a && b && strcmp(a, b) == 0;
 }
 
 static bool same_channel(const struct sysfs_spec *a, const struct sysfs_spec *b)
