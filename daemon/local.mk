@@ -70,32 +70,14 @@ libdaemon_la_SOURCES = \
 	daemon/base/util.h \
 	daemon/calib/calibration.c \
 	daemon/calib/calibration.h \
-	daemon/calib/cell.c \
-	daemon/calib/cell.h \
-	daemon/calib/date.c \
-	daemon/calib/date.h \
-	daemon/calib/export.c \
-	daemon/calib/export.h \
 	daemon/calib/flicker.c \
 	daemon/calib/flicker.h \
-	daemon/calib/formula.c \
-	daemon/calib/formula.h \
-	daemon/calib/header.c \
-	daemon/calib/header.h \
-	daemon/calib/import-csv.c \
-	daemon/calib/import-json.c \
-	daemon/calib/import-private.h \
-	daemon/calib/import-row.c \
-	daemon/calib/import.c \
-	daemon/calib/import.h \
 	daemon/calib/pattern.c \
 	daemon/calib/pattern.h \
 	daemon/calib/record.c \
 	daemon/calib/record.h \
 	daemon/calib/search.c \
 	daemon/calib/search.h \
-	daemon/calib/sheet.c \
-	daemon/calib/sheet.h \
 	daemon/calib/valley.c \
 	daemon/calib/valley.h \
 	daemon/config/config.c \
@@ -171,6 +153,24 @@ libdaemon_la_SOURCES = \
 	daemon/panel/vcd.c \
 	daemon/panel/vcd.h \
 	daemon/panel/wire.c \
+	daemon/sheets/cell.c \
+	daemon/sheets/cell.h \
+	daemon/sheets/date.c \
+	daemon/sheets/date.h \
+	daemon/sheets/export.c \
+	daemon/sheets/export.h \
+	daemon/sheets/formula.c \
+	daemon/sheets/formula.h \
+	daemon/sheets/header.c \
+	daemon/sheets/header.h \
+	daemon/sheets/import-csv.c \
+	daemon/sheets/import-json.c \
+	daemon/sheets/import-private.h \
+	daemon/sheets/import-row.c \
+	daemon/sheets/import.c \
+	daemon/sheets/import.h \
+	daemon/sheets/sheet.c \
+	daemon/sheets/sheet.h \
 	daemon/sim/a030dw01.c \
 	daemon/sim/acx567akm.c \
 	daemon/sim/chip.c \

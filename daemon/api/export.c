@@ -1,5 +1,5 @@
 /* Streams records as a file, with one page of them in memory at a time. */
-#include "calib/export.h"
+#include "sheets/export.h"
 
 #include "api/handlers.h"
 #include "store/actions.h"

@@ -1,8 +1,8 @@
 /* Takes a file of records into the store, all or nothing, and onto the modules that are fitted. */
 #pragma once
 
-#include "calib/import.h"
 #include "manager/manager.h"
+#include "sheets/import.h"
 
 struct import_job {
 	/* From the caller, as are the options in `import`. All must last until done() is called. */

@@ -6,8 +6,8 @@
 
 #include "base/json.h"
 #include "base/text.h"
-#include "calib/import.h"
 #include "calib/record.h"
+#include "sheets/import.h"
 
 #include <string.h>
 

@@ -1,4 +1,4 @@
-#include "calib/formula.h"
+#include "sheets/formula.h"
 
 #include "base/util.h"
 

@@ -1,8 +1,8 @@
 /* jansson is given one record at a time: a whole file's tree would take many times its size. */
 #include "base/json.h"
 #include "base/text.h"
-#include "calib/cell.h"
-#include "calib/import-private.h"
+#include "sheets/cell.h"
+#include "sheets/import-private.h"
 
 #include <string.h>
 

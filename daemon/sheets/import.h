@@ -4,8 +4,8 @@
  */
 #pragma once
 
-#include "calib/date.h"
 #include "model/model.h"
+#include "sheets/date.h"
 
 #define IMPORT_ERRORS_MAX 100
 

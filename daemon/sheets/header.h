@@ -1,8 +1,8 @@
 /* Finds a sheet's separator and its header, and tells what each column holds. */
 #pragma once
 
-#include "calib/cell.h"
-#include "calib/sheet.h"
+#include "sheets/cell.h"
+#include "sheets/sheet.h"
 
 struct heading {
 	char text[64]; /* as the file has it */

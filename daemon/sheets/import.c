@@ -1,6 +1,6 @@
 #include "base/json.h"
 #include "base/text.h"
-#include "calib/import-private.h"
+#include "sheets/import-private.h"
 
 #include <ctype.h>
 #include <string.h>

@@ -1,7 +1,7 @@
 /* What the parts of the import share. */
 #pragma once
 
-#include "calib/import.h"
+#include "sheets/import.h"
 
 /* import.c */
 void import_warn(struct import *import, const char *text);

@@ -1,8 +1,8 @@
-#include "calib/export.h"
+#include "sheets/export.h"
 
 #include "base/json.h"
-#include "calib/cell.h"
-#include "calib/formula.h"
+#include "sheets/cell.h"
+#include "sheets/formula.h"
 
 #include <csv.h>
 #include <string.h>

@@ -1,4 +1,4 @@
-#include "calib/header.h"
+#include "sheets/header.h"
 
 #include "base/text.h"
 #include "model/model.h"

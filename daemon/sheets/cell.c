@@ -1,4 +1,4 @@
-#include "calib/cell.h"
+#include "sheets/cell.h"
 
 #include "base/json.h"
 #include "base/text.h"

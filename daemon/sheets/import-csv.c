@@ -1,9 +1,9 @@
 /* The rows below a sheet's header, as values for import_row(). */
 #include "base/json.h"
 #include "base/text.h"
-#include "calib/formula.h"
-#include "calib/header.h"
-#include "calib/import-private.h"
+#include "sheets/formula.h"
+#include "sheets/header.h"
+#include "sheets/import-private.h"
 
 #include <ctype.h>
 #include <string.h>

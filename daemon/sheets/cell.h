@@ -1,7 +1,7 @@
 /* The columns of a sheet of records, and how a cell's text becomes a value. */
 #pragma once
 
-#include "calib/date.h"
+#include "sheets/date.h"
 
 enum cell_type {
 	CELL_TEXT,

@@ -1,4 +1,4 @@
-#include "calib/date.h"
+#include "sheets/date.h"
 
 #include "base/text.h"
 

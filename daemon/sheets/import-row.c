@@ -1,9 +1,9 @@
 /* From one row's values to a checked record with an id. */
 #include "base/json.h"
 #include "base/text.h"
-#include "calib/cell.h"
-#include "calib/import-private.h"
 #include "calib/record.h"
+#include "sheets/cell.h"
+#include "sheets/import-private.h"
 
 #include <ctype.h>
 #include <gnutls/crypto.h>

@@ -1,4 +1,4 @@
-#include "calib/sheet.h"
+#include "sheets/sheet.h"
 
 #include <csv.h>
 #include <string.h>
