@@ -1,7 +1,9 @@
 #include "daemon.h"
 
-#include "api/server.h"
+#include "api/api.h"
 #include "base/log.h"
+#include "http/server.h"
+#include "http/tls.h"
 
 #include <signal.h>
 #include <string.h>
@@ -86,14 +88,25 @@ static int on_stop_signal(sd_event_source *source, const struct signalfd_siginfo
 	return 0;
 }
 
+int daemon_load_tls(const struct config *config, struct error *error)
+{
+	if (!config->tls_certificate != !config->tls_key)
+		return error_set(error, EINVAL,
+				 "tls_certificate and tls_key go together; one is missing");
+	if (!config->tls_key || tls_load(config->tls_certificate, config->tls_key, error) == 0)
+		return 0;
+	error_prefix(error, "tls_certificate and tls_key");
+	return -error->code;
+}
+
 static int on_reload_signal(sd_event_source *source, const struct signalfd_siginfo *info,
 			    void *data)
 {
 	struct daemon *daemon = data;
 	struct error error;
 
-	access_reload(&daemon->api.access);
-	if (config_load_tls(daemon->config, &error) < 0)
+	access_reload(&daemon->api.service.access);
+	if (daemon_load_tls(daemon->config, &error) < 0)
 		log_message(LOG_ERR, NULL, "%s; the old certificate stays in use", error.text);
 	else
 		log_message(LOG_INFO, NULL, "reloaded tokens and certificate");
@@ -129,7 +142,7 @@ static void on_store_recovered(void *data)
 {
 	struct daemon *daemon = data;
 
-	access_reload(&daemon->api.access);
+	access_reload(&daemon->api.service.access);
 	for (size_t i = 0; i < daemon->manager.count; i++)
 		slot_catch_up(daemon->manager.slots[i]);
 }
@@ -162,7 +175,7 @@ static int serve(struct daemon *daemon, int fd, const struct address *configured
 	if (r == 0)
 		r = config_check_listener(daemon->config, &listener->address, error);
 	if (r == 0)
-		r = server_new(fd, &listener->address, &daemon->loop, &daemon->api,
+		r = server_new(fd, &listener->address, &daemon->loop, &daemon->api.service,
 			       &listener->server, error);
 	if (r < 0)
 		return r;
@@ -225,7 +238,8 @@ static int start(struct daemon *daemon, struct error *error)
 	/* Only now that nothing else can fail does a pin move. */
 	manager_init(&daemon->manager, config->slots, config->slot_count, &daemon->loop.clock,
 		     daemon->store);
-	api_init(&daemon->api, &daemon->manager, &config->access);
+	api_init(&daemon->api, &daemon->manager,
+		 &(struct access_options){ config->origins, config->hosts, config->all_simulated });
 	daemon->manager.changed = on_slot_changed;
 	manager_start(&daemon->manager, getenv("RUNTIME_DIRECTORY"));
 	report_status(daemon, true);
@@ -235,8 +249,11 @@ static int start(struct daemon *daemon, struct error *error)
 
 static void finish(struct daemon *daemon)
 {
-	if (daemon->store)
+	/* Whatever can still be finished gets its own reply. */
+	if (daemon->store) {
 		store_drain(daemon->store);
+		clock_fire_due(&daemon->loop.clock);
+	}
 	for (size_t i = 0; i < daemon->listener_count; i++) {
 		const struct listener *listener = &daemon->listeners[i];
 

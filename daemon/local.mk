@@ -6,22 +6,16 @@ paneld_LDADD = libdaemon.la
 noinst_LTLIBRARIES += libdaemon.la
 libdaemon_la_LIBADD = $(DAEMON_LIBS) -lm -lpthread
 libdaemon_la_SOURCES = \
-	daemon/api/access.c \
-	daemon/api/access.h \
-	daemon/api/address.c \
-	daemon/api/address.h \
 	daemon/api/api.c \
 	daemon/api/api.h \
 	daemon/api/audit.c \
 	daemon/api/audit.h \
 	daemon/api/backup.c \
 	daemon/api/calibration.c \
-	daemon/api/connection.h \
 	daemon/api/console.c \
 	daemon/api/diagnostics.c \
 	daemon/api/events.c \
 	daemon/api/events.h \
-	daemon/api/exchange.c \
 	daemon/api/export.c \
 	daemon/api/gamma.c \
 	daemon/api/handlers.h \
@@ -39,17 +33,15 @@ libdaemon_la_SOURCES = \
 	daemon/api/routes.c \
 	daemon/api/routes.h \
 	daemon/api/search.c \
-	daemon/api/server.c \
-	daemon/api/server.h \
 	daemon/api/settings.c \
 	daemon/api/sim.c \
 	daemon/api/suspend.c \
 	daemon/api/table.c \
 	daemon/api/timing.c \
-	daemon/api/tls.c \
-	daemon/api/tls.h \
 	daemon/api/tokens.c \
 	daemon/api/trace.c \
+	daemon/base/address.c \
+	daemon/base/address.h \
 	daemon/base/clock.c \
 	daemon/base/clock.h \
 	daemon/base/embedded.h \
@@ -86,6 +78,23 @@ libdaemon_la_SOURCES = \
 	daemon/config/sections.c \
 	daemon/config/sections.h \
 	daemon/config/wiring.c \
+	daemon/http/access.c \
+	daemon/http/access.h \
+	daemon/http/audit-log.c \
+	daemon/http/audit-log.h \
+	daemon/http/connection.h \
+	daemon/http/exchange.c \
+	daemon/http/feed.c \
+	daemon/http/feed.h \
+	daemon/http/request.c \
+	daemon/http/request.h \
+	daemon/http/router.c \
+	daemon/http/router.h \
+	daemon/http/server.c \
+	daemon/http/server.h \
+	daemon/http/service.h \
+	daemon/http/tls.c \
+	daemon/http/tls.h \
 	daemon/hw/backlight-class.c \
 	daemon/hw/backlight-pwm.c \
 	daemon/hw/backlight-switch.c \

@@ -1,6 +1,7 @@
 /* The command line. */
 #include "base/log.h"
 #include "daemon.h"
+#include "http/tls.h"
 #include "store/backup.h"
 
 #include <getopt.h>
@@ -147,7 +148,7 @@ static int configure(const struct arguments *arguments, struct config *config, s
 	if (r == 0 && arguments->simulate)
 		r = config_simulate(config, arguments->models, error);
 	if (r == 0)
-		r = config_load_tls(config, error);
+		r = daemon_load_tls(config, error);
 	choose_state_dir(arguments, config);
 	return r < 0 ? r : choose_listeners(arguments, config, error);
 }
@@ -207,6 +208,7 @@ int main(int argc, char **argv)
 		r = daemon_run(config, &error);
 	if (r < 0)
 		log_message(LOG_ERR, NULL, "%s", error.text);
+	tls_unload();
 	config_finish(config);
 	return r < 0 ? EXIT_FAILURE : EXIT_SUCCESS;
 }

@@ -13,6 +13,7 @@ unit_tests = \
 	tests/unit/test-power \
 	tests/unit/test-random \
 	tests/unit/test-search \
+	tests/unit/test-server \
 	tests/unit/test-sim-a030dw01 \
 	tests/unit/test-sim-acx567akm \
 	tests/unit/test-sim-pd035qx2 \

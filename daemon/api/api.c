@@ -1,22 +1,26 @@
 #include "api/events.h"
 #include "api/handlers.h"
+#include "api/routes.h"
 
 /* For the figures that move with time alone: backlight hours, and a trial's seconds. */
 #define STATUS_LIFE_US MS(200)
 
 void api_init(struct api *api, struct manager *manager, const struct access_options *options)
 {
-	*api = (struct api){ .manager = manager };
-	access_init(&api->access, options, manager->store, manager->clock);
-	api->events = events_new(api);
+	*api = (struct api){ .service.ops = &api_service_ops, .manager = manager };
+	access_init(&api->service.access, options, manager->store, manager->clock);
+	audit_log_init(&api->audit_log, manager->clock);
+	feed_init(&api->feed, manager->clock);
+	api->events = events_new(&api->feed);
 }
 
 void api_finish(struct api *api)
 {
 	if (!api->manager)
 		return;
+	audit_log_finish(&api->audit_log);
 	events_free(api->events);
-	access_finish(&api->access);
+	access_finish(&api->service.access);
 	for (size_t i = 0; i < SLOTS_MAX; i++)
 		free(api->statuses[i].text);
 }

@@ -1,12 +1,15 @@
 /* What all listeners and requests share. */
 #pragma once
 
-#include "api/access.h"
+#include "http/audit-log.h"
+#include "http/feed.h"
 #include "manager/manager.h"
 
 struct api {
+	struct service service;
 	struct manager *manager;
-	struct access access;
+	struct audit_log audit_log;
+	struct feed feed;
 	struct events *events;
 	/* A status is polled far more often than it changes. */
 	struct status_text {
@@ -14,11 +17,10 @@ struct api {
 		size_t size;
 		uint64_t until_us;
 	} statuses[SLOTS_MAX];
-	uint64_t replies[6]; /* by the first digit of their status */
 	bool backing_up;
 };
 
-/* The options and the manager must outlive it. */
+/* The options' arrays and the manager must outlive it. */
 void api_init(struct api *api, struct manager *manager, const struct access_options *options);
 /* No request may be left. */
 void api_finish(struct api *api);

@@ -1,4 +1,4 @@
-/* The log of who changed what. A request that changes nothing leaves no line. */
+/* Finds out whether a request has changed anything. Only then does it go into the audit log. */
 #pragma once
 
 #include "api/request.h"

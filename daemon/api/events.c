@@ -5,21 +5,6 @@
 
 #include <string.h>
 
-#define HEARTBEAT_US SECONDS(15)
-/* Counted apart for TCP and the Unix socket, so that the one cannot lock out the other. */
-#define STREAMS_MAX 16
-#define QUEUE_SIZE_MAX ((size_t)64 * 1024)
-
-struct listener {
-	struct stream stream;
-	struct request *request;
-	struct events *events;
-	struct listener *next;
-	char *queue;
-	size_t size, taken;
-	bool overflowed;
-};
-
 /* What the last events have said about a slot. */
 struct seen {
 	enum power_state state, target;
@@ -36,36 +21,9 @@ struct seen {
 };
 
 struct events {
-	struct api *api;
-	struct listener *listeners;
-	struct timer heartbeat;
+	struct feed *feed;
 	struct seen seen[SLOTS_MAX];
 };
-
-static void enqueue(struct listener *listener, const char *text)
-{
-	size_t length = strlen(text), waiting = listener->size - listener->taken;
-	char *queue;
-
-	listener->overflowed |= waiting + length > QUEUE_SIZE_MAX;
-	if (!listener->overflowed) {
-		queue = xcalloc(waiting + length + 1, 1);
-		if (waiting)
-			memcpy(queue, listener->queue + listener->taken, waiting);
-		memcpy(queue + waiting, text, length + 1);
-		free(listener->queue);
-		listener->queue = queue;
-		listener->size = waiting + length;
-		listener->taken = 0;
-	}
-	request_wake(listener->request);
-}
-
-static void broadcast(struct events *events, const char *text)
-{
-	for (struct listener *listener = events->listeners; listener; listener = listener->next)
-		enqueue(listener, text);
-}
 
 /* The data is the panel's status, with `extra`, which it takes over. The caller frees the text. */
 static char *event_text(const char *type, const struct slot *slot, json_t *extra)
@@ -82,7 +40,7 @@ static void emit(struct events *events, const char *type, const struct slot *slo
 {
 	_free_ char *text = event_text(type, slot, extra);
 
-	broadcast(events, text);
+	feed_send(events->feed, text);
 }
 
 static struct seen look_at(const struct slot *slot)
@@ -116,7 +74,7 @@ void events_follow(struct events *events, const struct slot *slot)
 {
 	struct seen was, is;
 
-	if (!events->listeners)
+	if (!events->feed->listeners)
 		return;
 	was = events->seen[slot->index];
 	is = events->seen[slot->index] = look_at(slot);
@@ -139,98 +97,26 @@ void events_follow(struct events *events, const struct slot *slot)
 		     json_pack("{s:o}", "search", search_to_json(&slot->search)));
 }
 
-static void on_heartbeat(void *data)
-{
-	struct events *events = data;
-
-	broadcast(events, ": heartbeat\n\n");
-	timer_set_after(&events->heartbeat, HEARTBEAT_US);
-}
-
-/* A client that has fallen behind is cut off. It starts from a whole status when it comes back. */
-static ssize_t listener_read(struct stream *stream, char *buffer, size_t size)
-{
-	struct listener *listener = container_of(stream, struct listener, stream);
-
-	if (!access_still_holds(&listener->events->api->access, &listener->request->identity))
-		return STREAM_BROKEN;
-	size = MIN(size, listener->size - listener->taken);
-	if (size == 0)
-		return listener->overflowed ? STREAM_END : 0;
-	memcpy(buffer, listener->queue + listener->taken, size);
-	listener->taken += size;
-	return (ssize_t)size;
-}
-
-static void listener_free(struct stream *stream)
-{
-	struct listener *listener = container_of(stream, struct listener, stream);
-	struct listener **link = &listener->events->listeners;
-
-	while (*link != listener)
-		link = &(*link)->next;
-	*link = listener->next;
-	if (!listener->events->listeners)
-		timer_stop(&listener->events->heartbeat);
-	free(listener->queue);
-	free(listener);
-}
-
 int api_get_events(struct request *request)
 {
 	struct events *events = request->api->events;
-	struct listener *listener;
-	size_t alike = 0;
+	_free_ char *greeting = xstrdup("");
 
-	for (listener = events->listeners; listener; listener = listener->next)
-		alike += listener->request->peer->is_unix == request->peer->is_unix;
-	if (alike >= STREAMS_MAX)
-		return error_set(&request->error, EMFILE,
-				 "there are too many event streams; allowed: %d", STREAMS_MAX);
-
-	listener = xcalloc(1, sizeof(*listener));
-	*listener =
-		(struct listener){ .stream = { listener_read, listener_free, .is_endless = true },
-				   .request = request,
-				   .events = events,
-				   .next = events->listeners };
-	if (!events->listeners)
-		timer_set_after(&events->heartbeat, HEARTBEAT_US);
-	events->listeners = listener;
-
-	enqueue(listener, "retry: 1000\n\n");
 	for (size_t i = 0; i < request->manager->count; i++) {
 		_free_ char *text = event_text("status", request->manager->slots[i], NULL);
+		_free_ char *before = greeting;
 
 		events->seen[i] = look_at(request->manager->slots[i]);
-		enqueue(listener, text);
+		greeting = xasprintf("%s%s", before, text);
 	}
-	request_set_header(request, "Cache-Control", "no-store");
-	return request_reply_stream(request, "text/event-stream", &listener->stream);
+	return feed_join(events->feed, &request->http, greeting, &request->error);
 }
 
-void events_wake_all(struct events *events)
-{
-	for (struct listener *listener = events->listeners; listener; listener = listener->next)
-		request_wake(listener->request);
-}
-
-size_t events_stream_count(const struct events *events)
-{
-	size_t count = 0;
-
-	for (const struct listener *listener = events->listeners; listener;
-	     listener = listener->next)
-		count++;
-	return count;
-}
-
-struct events *events_new(struct api *api)
+struct events *events_new(struct feed *feed)
 {
 	struct events *events = xcalloc(1, sizeof(*events));
 
-	events->api = api;
-	timer_init(&events->heartbeat, api->manager->clock, on_heartbeat, events);
+	events->feed = feed;
 	return events;
 }
 

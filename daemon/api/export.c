@@ -81,7 +81,7 @@ static void free_download(struct stream *stream)
 
 static void begin_download(struct request *request)
 {
-	bool is_csv = strcmp(json_text(request->query, "format"), export_csv.name) == 0;
+	bool is_csv = strcmp(json_text(request->http.query, "format"), export_csv.name) == 0;
 	const struct export_format *format = is_csv ? &export_csv : &export_json;
 	_free_ char *disposition =
 		xasprintf("attachment; filename=\"calibrations.%s\"", format->name);
@@ -103,7 +103,7 @@ int api_export_records(struct request *request)
 
 	if (r < 0)
 		return r;
-	if (json_has(request->query, "limit"))
+	if (json_has(request->http.query, "limit"))
 		return error_set(&request->error, EINVAL,
 				 "a file holds every matching record; allowed: format or limit");
 	json_object_set_new(request->kept, "limit", json_integer(PAGE_RECORDS));

@@ -34,15 +34,15 @@ static void on_done(struct import_job *job, const struct error *error)
 		request_fail(request, error);
 	import_job_finish(job);
 	free(upload);
-	free(request->data);
-	request->data = NULL;
+	free(request->http.data);
+	request->http.data = NULL;
 	/* The allocator would keep what a big file took for good. */
 	malloc_trim(0);
 }
 
 static int read_options(struct request *request, struct import_job *job)
 {
-	const char *model = json_text(request->query, "model"), *dates = NULL;
+	const char *model = json_text(request->http.query, "model"), *dates = NULL;
 	int r = request_get_flag(request, "dry_run", &job->dry_run);
 
 	if (r == 0)
@@ -53,7 +53,7 @@ static int read_options(struct request *request, struct import_job *job)
 		job->import.dates = *dates == 'd'   ? DATES_DMY
 				    : *dates == 'm' ? DATES_MDY
 						    : DATES_YMD;
-	job->import.charset = json_text(request->query, "charset");
+	job->import.charset = json_text(request->http.query, "charset");
 	/* To iconv, "" is the locale's, and "//IGNORE" leave to drop what it cannot read. */
 	if (job->import.charset && (!*job->import.charset || strchr(job->import.charset, '/')))
 		return error_set(&request->error, EINVAL,
@@ -64,7 +64,9 @@ static int read_options(struct request *request, struct import_job *job)
 
 int api_import_records(struct request *request)
 {
-	struct import_job job = { .file = request->data, .size = request->size, .done = on_done };
+	struct import_job job = { .file = request->http.data,
+				  .size = request->http.size,
+				  .done = on_done };
 	struct upload *upload;
 	int r = read_options(request, &job);
 

@@ -1,5 +1,4 @@
 /* Prometheus' text format. */
-#include "api/events.h"
 #include "api/handlers.h"
 
 #include <inttypes.h>
@@ -113,11 +112,11 @@ int api_get_metrics(struct request *request)
 	begin(file, "store_healthy", "Whether the database works.");
 	fprintf(file, "paneld_store_healthy %d\n", !store_problem(request->manager->store));
 	begin(file, "event_streams", "Clients that listen for events.");
-	fprintf(file, "paneld_event_streams %zu\n", events_stream_count(request->api->events));
+	fprintf(file, "paneld_event_streams %zu\n", feed_listener_count(&request->api->feed));
 	begin(file, "http_replies_total", "Replies, by the class of their status.");
-	for (size_t digit = 2; digit < ARRAY_SIZE(request->api->replies); digit++)
+	for (size_t digit = 2; digit < ARRAY_SIZE(request->api->service.replies); digit++)
 		fprintf(file, "paneld_http_replies_total{code=\"%zuxx\"} %" PRIu64 "\n", digit,
-			request->api->replies[digit]);
+			request->api->service.replies[digit]);
 	write_panels(file, request->manager);
 	fclose(file);
 	return request_reply_data(request, 200, "text/plain; version=0.0.4; charset=utf-8", text,

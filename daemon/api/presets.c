@@ -85,8 +85,9 @@ static int capture(struct request *request, json_t **body)
 		return error_set(&request->error, EINVAL,
 				 "panel %s is a %s, and the preset is for a %s", name,
 				 slot->model->name, request->model->name);
-	*body = preset_capture(slot, request->identity.role == ROLE_TECHNICIAN ? FIELDS_SAVED
-									       : FIELD_EVERYDAY);
+	*body = preset_capture(slot, request->http.identity.role == ROLE_TECHNICIAN
+					     ? FIELDS_SAVED
+					     : FIELD_EVERYDAY);
 	return 0;
 }
 

@@ -20,7 +20,7 @@ static void reply_page(struct request *request)
 
 int api_list_records(struct request *request)
 {
-	const char *model_name = json_text(request->query, "model");
+	const char *model_name = json_text(request->http.query, "model");
 	const struct model *model = model_name ? model_find(model_name, &request->error) : NULL;
 	uint64_t after = 0, limit = PAGE_SIZE_DEFAULT;
 	int r = model_name && !model ? error_code(&request->error, EINVAL) : 0;
@@ -35,9 +35,9 @@ int api_list_records(struct request *request)
 	if (r < 0)
 		return r;
 	request->kept = json_pack("{s:s?, s:s?, s:I, s:I}", "model", model ? model->name : NULL,
-				  "serial", json_text(request->query, "serial"), "after",
+				  "serial", json_text(request->http.query, "serial"), "after",
 				  (json_int_t)after, "limit", (json_int_t)limit + 1);
-	if (json_has(request->query, "format"))
+	if (json_has(request->http.query, "format"))
 		return api_export_records(request);
 	return request_store(request, store_list_records, json_deep_copy(request->kept),
 			     reply_page);

@@ -1,53 +1,21 @@
-/* One HTTP request and its reply, apart from the server that carries them. */
+/*
+ * A request as a handler sees it: what its path names, and the means to wait for a panel or the
+ * store. A handler returns a negative errno with request->error filled in, or 0. It then replies,
+ * now or from a completion.
+ */
 #pragma once
 
 #include "api/api.h"
-#include "base/json.h"
-
-#define BODY_SIZE_MAX ((size_t)64 * 1024)
-
-struct request;
-
-struct route {
-	const char *method;
-	const char *path; /* {panel} and {model} are looked up; any other {word} is the name */
-	enum role role; /* the least; a handler may ask for more, for some bodies */
-	/*
-	 * Returns a negative errno with request->error filled in, or 0. It then replies, now or
-	 * from a completion.
-	 */
-	int (*handle)(struct request *request);
-	const char *parameters; /* those allowed in the query: "one, two" */
-	/* If set, the body is a file of up to this size, which is left unparsed. One comes at a
-	 * time. */
-	size_t upload_max;
-};
-
-/* A reply that is made as the client takes it. It is embedded in the handler's own state. */
-struct stream {
-	/* Returns how much it has put there, 0 to wait for request_wake(), or one of these. */
-	ssize_t (*read)(struct stream *stream, char *buffer, size_t size);
-#define STREAM_END (-1)
-#define STREAM_BROKEN (-2)
-	/* Never called while it waits, unless the daemon is stopping and the store is drained. */
-	void (*free)(struct stream *stream);
-	bool is_endless; /* it is freed while it waits too, if the client leaves */
-};
+#include "http/request.h"
 
 struct request {
+	struct http_request http; /* first */
 	struct api *api;
 	struct manager *manager;
-	const struct peer *peer;
-	struct identity identity;
-	const char *path; /* as it came */
-	const struct route *route;
-	struct slot *slot;
-	const struct model *model;
-	char *name;
-	json_t *query; /* an object of strings */
-	char *data; /* the body as it came */
-	size_t size;
-	json_t *body; /* and as an object */
+	struct slot *slot; /* {panel} */
+	const struct model *model; /* {model}, or the panel's */
+	char *name; /* the path's last {word} */
+	json_t *body; /* an object; NULL for GET, DELETE and uploads */
 	bool force;
 	struct {
 		bool open;
@@ -58,36 +26,23 @@ struct request {
 	struct slot_op op;
 	void (*next)(struct request *request); /* what to do once the op has succeeded */
 	json_t *kept; /* for the handler's own use across a wait */
-
-	unsigned int status; /* 0 until there is a reply */
-	const char *content_type;
-	char *reply;
-	size_t reply_size;
-	struct stream *stream;
-	json_t *headers;
-	/* Set by the server while it waits for the reply, or for more of it. */
-	void (*wake)(struct request *request);
 };
 
-void request_init(struct request *request, struct api *api, const struct peer *peer);
-void request_finish(struct request *request);
+static inline struct request *request_of(const struct http_request *http)
+{
+	return container_of(http, struct request, http);
+}
 
-/* Fails unless the client has that role. `deed` completes "... needs the role". */
-int request_need_role(struct request *request, enum role role, const char *deed);
-
-/* These take over the reply's body. They return 0, for a handler to pass on. */
-int request_reply(struct request *request, unsigned int status, json_t *body);
-int request_reply_data(struct request *request, unsigned int status, const char *content_type,
-		       char *data, size_t size);
-int request_reply_stream(struct request *request, const char *content_type, struct stream *stream);
-/* The stream has more. */
-void request_wake(struct request *request);
-/* A problem document; the error's code decides the status. */
-void request_fail(struct request *request, const struct error *error);
-/* The same with further members, which it takes over. */
-void request_fail_with(struct request *request, const struct error *error, json_t *members);
-/* Set before the reply. */
-void request_set_header(struct request *request, const char *name, const char *value);
+/* Short forms of those in http/request.h. */
+#define request_need_role(request, role, deed)                                                     \
+	http_need_role(&(request)->http, role, deed, &(request)->error)
+#define request_set_header(request, ...) http_set_header(&(request)->http, __VA_ARGS__)
+#define request_reply(request, ...) http_reply(&(request)->http, __VA_ARGS__)
+#define request_reply_data(request, ...) http_reply_data(&(request)->http, __VA_ARGS__)
+#define request_reply_stream(request, ...) http_reply_stream(&(request)->http, __VA_ARGS__)
+#define request_fail(request, error) http_fail(&(request)->http, error, NULL)
+#define request_fail_with(request, ...) http_fail(&(request)->http, __VA_ARGS__)
+#define request_wake(request) http_wake(&(request)->http)
 
 /* The op to hand to a panel or slot. It fails the request, or goes on with `next`. */
 struct panel_op *request_op(struct request *request, void (*next)(struct request *request));

@@ -1,21 +1,8 @@
-/* The route table, and the way from a request line to its handler. */
+/* The API as a service for the HTTP server. */
 #pragma once
 
-#include "api/request.h"
+#include "http/service.h"
 
-/* Ends with a zeroed row. */
+/* table.c. Ends with a zeroed row. */
 extern const struct route routes[];
-
-/* The strings must last as long as the request. The headers may be NULL. */
-struct request_head {
-	const char *method;
-	const char *path; /* still percent-encoded */
-	const char *host, *origin, *authorization;
-};
-
-/* Finds the route, once the headers are in, and whether the client may take it. Replies if not. */
-void route_resolve(struct request *request, const struct request_head *head);
-/* Adds a parameter of the query, as it was encoded. `value` may be NULL. Replies if it fails. */
-void route_add_parameter(struct request *request, const char *name, const char *value);
-/* Runs the handler, once the body is in. */
-void route_dispatch(struct request *request);
+extern const struct service_ops api_service_ops;

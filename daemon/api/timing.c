@@ -8,7 +8,7 @@
 static int find_mode(struct request *request, struct video_mode *mode)
 {
 	const struct model *model = request->model;
-	json_t *input = json_object_get(request->query, "input");
+	json_t *input = json_object_get(request->http.query, "input");
 	struct regs regs;
 	int r = 0;
 

@@ -1,10 +1,9 @@
-#include "api/events.h"
 #include "api/handlers.h"
 #include "store/actions.h"
 
 int api_get_identity(struct request *request)
 {
-	const struct identity *identity = &request->identity;
+	const struct identity *identity = &request->http.identity;
 
 	return request_reply(request, 200,
 			     json_pack("{s:s, s:s?}", "role", role_name(identity->role), "token",
@@ -16,7 +15,7 @@ int api_list_tokens(struct request *request)
 	json_t *list = json_array(), *token;
 	size_t i;
 
-	json_array_foreach(request->api->access.tokens, i, token) {
+	json_array_foreach(request->api->service.access.tokens, i, token) {
 		json_t *shown = json_copy(token);
 
 		json_object_del(shown, "hash");
@@ -35,8 +34,8 @@ static void reply_changed(struct request *request)
 			       json_object_get(request->kept, "name")))
 			json_object_set(request->kept, "created_at",
 					json_object_get(token, "created_at"));
-	access_use_tokens(&request->api->access, request->op.result);
-	events_wake_all(request->api->events);
+	access_use_tokens(&request->api->service.access, request->op.result);
+	feed_wake_all(&request->api->feed);
 	request_reply(request, request->kept ? 201 : 204, json_incref(request->kept));
 }
 

@@ -1,6 +1,5 @@
 #include "config/config.h"
 
-#include "api/tls.h"
 #include "base/text.h"
 
 #include <ctype.h>
@@ -81,7 +80,7 @@ static int parse_origin(void *config, const char *value, struct error *error)
 	/* Browsers leave it out. */
 	if (port && strcmp(port, usual_port) == 0)
 		*port = '\0';
-	return add_to_list(&((struct config *)config)->access.origins, origin);
+	return add_to_list(&((struct config *)config)->origins, origin);
 }
 
 static int parse_host(void *config, const char *value, struct error *error)
@@ -89,7 +88,7 @@ static int parse_host(void *config, const char *value, struct error *error)
 	if (!is_site(value) || strchr(value, ':'))
 		return error_set(error, EINVAL,
 				 "\"%.80s\" is refused; allowed: a host name, with no port", value);
-	return add_to_list(&((struct config *)config)->access.hosts, value);
+	return add_to_list(&((struct config *)config)->hosts, value);
 }
 
 static const struct key daemon_keys[] = {
@@ -136,9 +135,9 @@ static int read_section(struct config *config, struct section *section, struct e
 
 static void note_simulated(struct config *config)
 {
-	config->access.all_simulated = config->slot_count > 0;
+	config->all_simulated = config->slot_count > 0;
 	for (size_t i = 0; i < config->slot_count; i++)
-		config->access.all_simulated &= config->slots[i].simulated;
+		config->all_simulated &= config->slots[i].simulated;
 }
 
 int config_parse(struct config *config, const char *path, const char *text, struct error *error)
@@ -213,24 +212,12 @@ int config_check_listener(const struct config *config, const struct address *add
 		text);
 }
 
-int config_load_tls(const struct config *config, struct error *error)
-{
-	if (!config->tls_certificate != !config->tls_key)
-		return error_set(error, EINVAL,
-				 "tls_certificate and tls_key go together; one is missing");
-	if (!config->tls_key || tls_load(config->tls_certificate, config->tls_key, error) == 0)
-		return 0;
-	error_prefix(error, "tls_certificate and tls_key");
-	return -error->code;
-}
-
 void config_finish(struct config *config)
 {
 	drop_slots(config);
 	free(config->state_dir);
 	free(config->tls_certificate);
 	free(config->tls_key);
-	json_decref(config->access.origins);
-	json_decref(config->access.hosts);
-	tls_unload();
+	json_decref(config->origins);
+	json_decref(config->hosts);
 }

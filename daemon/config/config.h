@@ -1,8 +1,7 @@
 /* What the daemon is to run. Reading it touches no hardware. */
 #pragma once
 
-#include "api/access.h"
-#include "api/address.h"
+#include "base/address.h"
 #include "config/sections.h"
 #include "manager/manager.h"
 
@@ -14,7 +13,8 @@ struct config {
 	bool default_listen; /* no one has asked for these */
 	char *state_dir;
 	char *tls_certificate, *tls_key;
-	struct access_options access;
+	json_t *origins, *hosts; /* arrays of the strings that are allowed, or NULL */
+	bool all_simulated;
 	struct slot_config slots[SLOTS_MAX];
 	size_t slot_count;
 };
@@ -31,8 +31,6 @@ int config_simulate(struct config *config, const char *list, struct error *error
 /* Fails if it would be unsafe to serve there. */
 int config_check_listener(const struct config *config, const struct address *address,
 			  struct error *error);
-/* Reads the certificate, if one is configured. */
-int config_load_tls(const struct config *config, struct error *error);
 void config_finish(struct config *config);
 
 /* panel.c */

@@ -1,6 +1,7 @@
 /* The configuration file. Nothing that it names is opened. */
 #include "fuzz.h"
 
+#include "base/text.h"
 #include "config/config.h"
 
 #include <string.h>
@@ -16,7 +17,7 @@ static void require_usable(const struct config *config)
 
 		require(slot->panel.model, "panel %s has no model", slot->panel.name);
 		require_within_limits(slot->panel.model, &slot->defaults);
-		require(slot->simulated || !config->access.all_simulated,
+		require(slot->simulated || !config->all_simulated,
 			"panel %s is real, yet loopback needs no token", slot->panel.name);
 		for (size_t j = 0; j < i; j++)
 			require(strcmp(slot->panel.name, config->slots[j].panel.name) != 0,

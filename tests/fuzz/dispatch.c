@@ -11,8 +11,9 @@
 #include "fuzz.h"
 
 #include "../unit/virtual-clock.h"
-#include "api/routes.h"
+#include "api/request.h"
 #include "config/config.h"
+#include "http/router.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -64,18 +65,18 @@ static void await_reply(struct bench *bench, const struct request *request)
 {
 	uint64_t limit_us = bench->clock.now_us + REPLY_TIME_US;
 
-	for (store_drain(bench->manager.store); !request->status;) {
+	for (store_drain(bench->manager.store); !request->http.status;) {
 		uint64_t due_us = clock_next_due_us(&bench->clock.clock);
 
-		require(due_us < limit_us, "no reply to %s", request->path);
+		require(due_us < limit_us, "no reply to %s", request->http.path);
 		advance(bench, due_us - MIN(due_us, bench->clock.now_us));
 	}
 }
 
 static void read_stream(struct bench *bench, struct request *request)
 {
-	struct stream *stream = request->stream;
-	FILE *file = open_memstream(&request->reply, &request->reply_size);
+	struct stream *stream = request->http.stream;
+	FILE *file = open_memstream(&request->http.reply, &request->http.reply_size);
 	char block[512];
 	ssize_t length;
 
@@ -87,28 +88,28 @@ static void read_stream(struct bench *bench, struct request *request)
 		store_drain(bench->manager.store);
 	}
 	fclose(file);
-	require(length != STREAM_BROKEN, "the stream of %s broke", request->path);
+	require(length != STREAM_BROKEN, "the stream of %s broke", request->http.path);
 }
 
 static void require_well_formed(const struct request *request)
 {
-	bool is_json = request->content_type && strstr(request->content_type, "json");
+	bool is_json = request->http.content_type && strstr(request->http.content_type, "json");
 	_json_ json_t *body =
-		is_json ? json_loadb(request->reply, request->reply_size, 0, NULL) : NULL;
+		is_json ? json_loadb(request->http.reply, request->http.reply_size, 0, NULL) : NULL;
 
-	require(!is_json || body, "the reply to %s is not JSON", request->path);
-	require(request->content_type || request->status == 204, "%u to %s has no body",
-		request->status, request->path);
-	if (request->status >= 400)
+	require(!is_json || body, "the reply to %s is not JSON", request->http.path);
+	require(request->http.content_type || request->http.status == 204, "%u to %s has no body",
+		request->http.status, request->http.path);
+	if (request->http.status >= 400)
 		require(json_string_length(json_object_get(body, "detail")) > 0,
-			"%u to %s gives no cause", request->status, request->path);
+			"%u to %s gives no cause", request->http.status, request->http.path);
 }
 
 static bool is_refused_write(const struct request *request)
 {
-	return request->status / 100 == 4 && strcmp(request->route->method, "GET") != 0 &&
-	       (strstr(request->route->path, "/settings") ||
-		strstr(request->route->path, "/registers"));
+	return request->http.status / 100 == 4 && strcmp(request->http.route->method, "GET") != 0 &&
+	       (strstr(request->http.route->path, "/settings") ||
+		strstr(request->http.route->path, "/registers"));
 }
 
 static void send_request(struct bench *bench, char *line, bool waits)
@@ -120,28 +121,29 @@ static void send_request(struct bench *bench, char *line, bool waits)
 	bench->head.method = strsep(&line, " ");
 	query = strsep(&line, " ");
 	bench->head.path = query ? strsep(&query, "?") : "";
-	request_init(request, &bench->api, bench->peer);
-	route_resolve(request, &bench->head);
+	http_request_init(&request->http, &bench->api.service, bench->peer);
+	route_resolve(&request->http, &bench->head);
 	for (char *value; (value = strsep(&query, "&"));) {
 		const char *name = strsep(&value, "=");
 
-		route_add_parameter(request, name, value);
+		route_add_parameter(&request->http, name, value);
 	}
-	if (request->status)
+	if (request->http.status)
 		return;
 
 	/* As from the server, a body has no terminator. */
-	request->size = line ? strlen(line) : 0;
-	request->data = request->size ? xmemdup(line, request->size) : NULL;
+	request->http.size = line ? strlen(line) : 0;
+	request->http.data = request->http.size ? xmemdup(line, request->http.size) : NULL;
 	if (request->slot)
 		before = request->slot->panel->regs;
-	route_dispatch(request);
+	route_dispatch(&request->http);
 	store_drain(bench->manager.store);
 	if (waits)
 		await_reply(bench, request);
 	if (request->slot && is_refused_write(request))
 		require(memcmp(&before, &request->slot->panel->regs, sizeof(before)) == 0,
-			"%u to %s has changed the shadow", request->status, request->path);
+			"%u to %s has changed the shadow", request->http.status,
+			request->http.path);
 }
 
 static void run_line(struct bench *bench, char *line)
@@ -179,18 +181,18 @@ static void finish_requests(struct bench *bench)
 
 	for (size_t i = 0; i < bench->count; i++) {
 		await_reply(bench, bench->requests[i]);
-		if (bench->requests[i]->stream)
+		if (bench->requests[i]->http.stream)
 			read_stream(bench, bench->requests[i]);
 		require_well_formed(bench->requests[i]);
 	}
 	/* A second reply would come from something that is still under way. */
 	advance(bench, SECONDS(1));
-	for (size_t i = 0; i < ARRAY_SIZE(bench->api.replies); i++)
-		replies += bench->api.replies[i];
+	for (size_t i = 0; i < ARRAY_SIZE(bench->api.service.replies); i++)
+		replies += bench->api.service.replies[i];
 	require(replies == bench->count, "%zu replies to %zu requests", (size_t)replies,
 		bench->count);
 	for (size_t i = 0; i < bench->count; i++) {
-		request_finish(bench->requests[i]);
+		http_request_finish(&bench->requests[i]->http);
 		free(bench->requests[i]);
 	}
 }
@@ -209,7 +211,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	virtual_clock_init(&bench.clock);
 	require(store_new(NULL, &store, &error) == 0, "%s", error.text);
 	manager_init(&bench.manager, config->slots, config->slot_count, &bench.clock.clock, store);
-	api_init(&bench.api, &bench.manager, &config->access);
+	api_init(&bench.api, &bench.manager,
+		 &(struct access_options){ .all_simulated = config->all_simulated });
 	bench.manager.changed = on_slot_changed;
 	manager_start(&bench.manager, NULL);
 	advance(&bench, SECONDS(2));

@@ -1,6 +1,6 @@
 #include "live.h"
 
-#include "api/address.h"
+#include "base/address.h"
 
 #include <fcntl.h>
 #include <poll.h>

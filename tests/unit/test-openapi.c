@@ -1,6 +1,7 @@
 /* The OpenAPI document that is built into the daemon, against the route table. */
 #include "api/routes.h"
 #include "base/embedded.h"
+#include "base/json.h"
 #include "support.h"
 
 #include <ctype.h>

@@ -22,7 +22,8 @@ struct access_options {
 };
 
 struct access {
-	const struct access_options *options;
+	struct access_options options;
+	uid_t own_uid;
 	struct store *store;
 	json_t *tokens; /* the store's rows */
 	struct timer retry_timer;
@@ -46,6 +47,7 @@ const char *role_name(enum role role);
 /* Returns a role that a token can have, or a negative error. */
 int role_find(const char *name, struct error *error);
 
+/* The options' arrays must outlive it. */
 void access_init(struct access *access, const struct access_options *options, struct store *store,
 		 struct clock *clock);
 void access_finish(struct access *access);

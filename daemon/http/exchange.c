@@ -1,6 +1,6 @@
 /* Carries a request from libmicrohttpd to the router, and its reply back. */
-#include "api/connection.h"
-#include "api/routes.h"
+#include "http/connection.h"
+#include "http/router.h"
 
 #include <string.h>
 #include <sys/socket.h>
@@ -10,7 +10,7 @@
 #define DRAIN_SIZE_MAX (4 * MIB)
 
 /* Resuming a connection wakes nothing in libmicrohttpd 0.9.75. */
-static void resume(struct request *request)
+static void resume(struct http_request *request)
 {
 	struct connection *connection = container_of(request, struct connection, request);
 
@@ -33,15 +33,16 @@ static int on_hangup(sd_event_source *source, int fd, uint32_t events, void *dat
 	struct connection *connection = data;
 
 	connection->hung_up = true;
-	request_wake(&connection->request);
+	http_wake(&connection->request);
 	return sd_event_source_set_enabled(source, SD_EVENT_OFF);
 }
 
 static ssize_t read_stream(void *data, uint64_t position, char *buffer, size_t size)
 {
 	struct connection *connection = data;
-	struct stream *stream = connection->request.stream;
-	bool over = connection->hung_up || manager_has_stopped(connection->request.manager);
+	struct http_request *request = &connection->request;
+	struct stream *stream = request->stream;
+	bool over = connection->hung_up || request->service->ops->state(request) == SERVICE_STOPPED;
 	ssize_t length = over ? STREAM_BROKEN : stream->read(stream, buffer, size);
 
 	connection_allow(connection, IDLE_TIME_US);
@@ -58,7 +59,7 @@ static ssize_t read_stream(void *data, uint64_t position, char *buffer, size_t s
 
 static struct MHD_Response *make_response(struct connection *connection)
 {
-	struct request *request = &connection->request;
+	struct http_request *request = &connection->request;
 	struct MHD_Response *response;
 
 	if (request->stream && request->stream->is_endless)
@@ -76,7 +77,7 @@ static struct MHD_Response *make_response(struct connection *connection)
 
 static enum MHD_Result send_reply(struct connection *connection)
 {
-	struct request *request = &connection->request;
+	struct http_request *request = &connection->request;
 	struct MHD_Response *response = make_response(connection);
 	enum MHD_Result result;
 	const char *name;
@@ -129,13 +130,7 @@ static enum MHD_Result take_header(void *data, enum MHD_ValueKind kind, const ch
 	return MHD_YES;
 }
 
-static void refuse(struct request *request, int code, const char *reason)
-{
-	(void)error_set(&request->error, code, "%s", reason);
-	request_fail(request, &request->error);
-}
-
-static void check_size(struct request *request, uint64_t size)
+static void check_size(struct http_request *request, uint64_t size)
 {
 	size_t max = request->route && request->route->upload_max ? request->route->upload_max
 								  : BODY_SIZE_MAX;
@@ -143,9 +138,8 @@ static void check_size(struct request *request, uint64_t size)
 
 	if (request->status || size <= max)
 		return;
-	(void)error_set(&request->error, EFBIG, "the body is too large; allowed: %zu %s",
-			in_mib ? max / MIB : max / 1024, in_mib ? "MiB" : "KiB");
-	request_fail(request, &request->error);
+	http_refuse(request, EFBIG, "the body is too large; allowed: %zu %s",
+		    in_mib ? max / MIB : max / 1024, in_mib ? "MiB" : "KiB");
 }
 
 static uint64_t now_us(const struct connection *connection)
@@ -165,17 +159,18 @@ static void await_body(struct connection *connection)
 /* A reply that is queued from here closes the connection, with the body unread. */
 static enum MHD_Result begin(struct connection *connection, const char *method, const char *path)
 {
-	struct request *request = &connection->request;
+	struct http_request *request = &connection->request;
 	struct headers headers = { .head = { .method = method, .path = path } };
 	uint64_t size = 0;
 	bool is_upload;
 
-	request_init(request, connection->server->api, &connection->peer);
+	http_request_init(request, connection->server->service, &connection->peer);
 	connection->received = connection->capacity = 0;
 	MHD_get_connection_values(connection->handle, MHD_HEADER_KIND, take_header, &headers);
 	if (headers.framings > 1) {
-		refuse(request, EBADMSG,
-		       "the body's length is given twice; allowed: one Content-Length or Transfer-Encoding");
+		http_refuse(
+			request, EBADMSG,
+			"the body's length is given twice; allowed: one Content-Length or Transfer-Encoding");
 		return send_reply(connection);
 	}
 	if (headers.length && !text_to_unsigned(headers.length, UINT64_MAX, &size))
@@ -187,7 +182,8 @@ static enum MHD_Result begin(struct connection *connection, const char *method, 
 	check_size(request, size);
 	is_upload = !request->status && request->route->upload_max;
 	if (is_upload && connection->server->uploading)
-		refuse(request, EBUSY, "another file is being taken in; send this one after it");
+		http_refuse(request, EBUSY,
+			    "another file is being taken in; send this one after it");
 	else if (is_upload)
 		connection->server->uploading = connection;
 
@@ -203,7 +199,7 @@ static enum MHD_Result begin(struct connection *connection, const char *method, 
 
 static enum MHD_Result receive(struct connection *connection, const char *data, size_t size)
 {
-	struct request *request = &connection->request;
+	struct http_request *request = &connection->request;
 
 	await_body(connection);
 	connection->received += size;
@@ -224,6 +220,33 @@ static enum MHD_Result receive(struct connection *connection, const char *data, 
 	return MHD_YES;
 }
 
+/* Not while it closes: a completion could then come for a request that has been given up. */
+static void fire_timers(struct server *server)
+{
+	if (!server->closing)
+		clock_fire_due(&server->loop->clock);
+}
+
+/* Called once the body is in, and again whenever the connection has been woken. */
+static enum MHD_Result answer(struct connection *connection)
+{
+	struct http_request *request = &connection->request;
+
+	route_dispatch(request);
+	/* Most completions are due at once, and to suspend a connection costs system calls. */
+	if (!request->status)
+		fire_timers(connection->server);
+	if (!request->status && connection->server->closing) {
+		http_set_header(request, "Connection", "close");
+		http_refuse(request, ESHUTDOWN,
+			    "paneld stopped before this was finished; it may have taken effect");
+	}
+	if (request->status)
+		return send_reply(connection);
+	suspend(connection);
+	return MHD_YES;
+}
+
 enum MHD_Result exchange_continue(void *data, struct MHD_Connection *handle, const char *path,
 				  const char *method, const char *version, const char *upload,
 				  size_t *upload_size, void **state)
@@ -232,9 +255,8 @@ enum MHD_Result exchange_continue(void *data, struct MHD_Connection *handle, con
 	size_t size = *upload_size;
 
 	if (!connection) {
-		/* One run of the library serves every waiting client; a panel's step goes between.
-		 */
-		clock_fire_due(&((struct server *)data)->loop->clock);
+		/* One run of the library serves every waiting client; timers go between. */
+		fire_timers(data);
 		*state = MHD_get_connection_info(handle, MHD_CONNECTION_INFO_SOCKET_CONTEXT)
 				 ->socket_context;
 		return begin(*state, method, path);
@@ -242,13 +264,7 @@ enum MHD_Result exchange_continue(void *data, struct MHD_Connection *handle, con
 	*upload_size = 0;
 	if (size)
 		return receive(connection, upload, size);
-
-	if (!connection->request.status)
-		route_dispatch(&connection->request);
-	if (connection->request.status)
-		return send_reply(connection);
-	suspend(connection);
-	return MHD_YES;
+	return answer(connection);
 }
 
 void exchange_end(void *data, struct MHD_Connection *handle, void **state,
@@ -262,6 +278,6 @@ void exchange_end(void *data, struct MHD_Connection *handle, void **state,
 		connection->server->uploading = NULL;
 	connection->hangup = sd_event_source_disable_unref(connection->hangup);
 	connection->hung_up = false;
-	request_finish(&connection->request);
+	http_request_finish(&connection->request);
 	*state = NULL;
 }

@@ -1,5 +1,5 @@
-#include "api/connection.h"
-#include "api/tls.h"
+#include "http/connection.h"
+#include "http/tls.h"
 
 #include <string.h>
 
@@ -93,7 +93,8 @@ static void on_connection(void *data, struct MHD_Connection *handle, void **cont
 	struct connection *connection = *context, **link = &server->connections;
 
 	if (code == MHD_CONNECTION_NOTIFY_STARTED) {
-		*context = connection = xcalloc(1, sizeof(*connection));
+		*context = connection = xcalloc(1, offsetof(struct connection, request) +
+							   server->service->ops->request_size);
 		connection->server = server;
 		connection->handle = handle;
 		connection->fd = MHD_get_connection_info(handle, MHD_CONNECTION_INFO_CONNECTION_FD)
@@ -143,13 +144,13 @@ static struct MHD_Daemon *start_daemon(struct server *server, int fd)
 	/* clang-format on */
 }
 
-int server_new(int fd, const struct address *address, struct loop *loop, struct api *api,
+int server_new(int fd, const struct address *address, struct loop *loop, struct service *service,
 	       struct server **out, struct error *error)
 {
 	struct server *server = xcalloc(1, sizeof(*server));
 	int r = -EIO;
 
-	*server = (struct server){ .loop = loop, .api = api, .address = *address };
+	*server = (struct server){ .loop = loop, .service = service, .address = *address };
 	timer_init(&server->deadline_timer, &loop->clock, on_deadline, server);
 	server->daemon = start_daemon(server, fd);
 	if (server->daemon)
@@ -169,9 +170,10 @@ int server_new(int fd, const struct address *address, struct loop *loop, struct 
 
 void server_free(struct server *server)
 {
-	/* Stopping with a suspended connection aborts. By now only streams can be waiting. */
+	server->closing = true;
+	/* Stopping with a suspended connection aborts. */
 	for (struct connection *each = server->connections; each; each = each->next)
-		request_wake(&each->request);
+		http_wake(&each->request);
 	if (server->daemon) {
 		/* One run takes back the connections that were resumed, the next sends their
 		 * replies. */

@@ -1,8 +1,8 @@
 /* What server.c, which has the sockets, shares with exchange.c, which has the requests on them. */
 #pragma once
 
-#include "api/request.h"
-#include "api/server.h"
+#include "http/request.h"
+#include "http/server.h"
 
 #include <microhttpd.h>
 
@@ -14,12 +14,13 @@
 struct server {
 	struct MHD_Daemon *daemon;
 	struct loop *loop;
-	struct api *api;
+	struct service *service;
 	struct address address;
 	sd_event_source *io, *again;
 	struct connection *connections;
 	struct timer deadline_timer;
 	struct connection *uploading;
+	bool closing;
 };
 
 struct connection {
@@ -30,12 +31,12 @@ struct connection {
 	struct peer peer;
 	uint64_t deadline_us;
 
-	/* The request that it carries now. */
-	struct request request;
+	/* About the request that it carries now. */
 	size_t received, capacity;
 	uint64_t body_due_us;
 	sd_event_source *hangup;
 	bool hung_up;
+	struct http_request request; /* last, as the rest of a struct request follows */
 };
 
 /* server.c */

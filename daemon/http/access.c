@@ -1,4 +1,4 @@
-#include "api/access.h"
+#include "http/access.h"
 
 #include "base/json.h"
 #include "store/actions.h"
@@ -55,7 +55,7 @@ static void on_retry(void *access)
 void access_init(struct access *access, const struct access_options *options, struct store *store,
 		 struct clock *clock)
 {
-	*access = (struct access){ .options = options, .store = store };
+	*access = (struct access){ .options = *options, .own_uid = geteuid(), .store = store };
 	gethostname(access->host_name, sizeof(access->host_name) - 1);
 	timer_init(&access->retry_timer, clock, on_retry, access);
 	access_reload(access);
@@ -117,8 +117,9 @@ static const json_t *find_token(const struct access *access, const char hash[TOK
 static enum role role_without_token(const struct access *access, const struct peer *peer)
 {
 	if (peer->is_unix)
-		return peer->uid == 0 || peer->uid == geteuid() ? ROLE_TECHNICIAN : ROLE_OPERATOR;
-	return peer->is_loopback && access->options->all_simulated ? ROLE_TECHNICIAN : ROLE_ANYONE;
+		return peer->uid == 0 || peer->uid == access->own_uid ? ROLE_TECHNICIAN
+								      : ROLE_OPERATOR;
+	return peer->is_loopback && access->options.all_simulated ? ROLE_TECHNICIAN : ROLE_ANYONE;
 }
 
 void access_identify(const struct access *access, const struct peer *peer,
@@ -170,7 +171,7 @@ static bool is_own_host(const struct access *access, const char *host)
 	memcpy(name, host + is_ipv6, length);
 	name[length] = '\0';
 	return inet_pton(is_ipv6 ? AF_INET6 : AF_INET, name, &address) == 1 ||
-	       strcasecmp(name, "localhost") == 0 || is_listed(access->options->hosts, name) ||
+	       strcasecmp(name, "localhost") == 0 || is_listed(access->options.hosts, name) ||
 	       (strncasecmp(name, access->host_name, own_length) == 0 &&
 		(!name[own_length] || strcasecmp(name + own_length, ".local") == 0));
 }
@@ -188,7 +189,7 @@ int access_check_site(const struct access *access, const struct peer *peer, cons
 			"the host \"%.100s\" is foreign; allow_host in the configuration admits it",
 			host);
 	if (origin && !(site && host && strcasecmp(site, host) == 0) &&
-	    !is_listed(access->options->origins, origin))
+	    !is_listed(access->options.origins, origin))
 		return error_set(
 			error, EPERM,
 			"the origin \"%.100s\" is foreign; allow_origin in the configuration admits it",

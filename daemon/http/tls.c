@@ -1,4 +1,4 @@
-#include "api/tls.h"
+#include "http/tls.h"
 
 #include "base/text.h"
 
