@@ -218,7 +218,10 @@ EXTRA_DIST += schema/openapi.json
 openapi-document.c: schema/openapi.json scripts/embed
 	$(AM_V_GEN)$(srcdir)/scripts/embed openapi_document $< >$@.tmp && mv $@.tmp $@
 
-sqlite_migrations = schema/sqlite/001-initial.sql
+# In order. One that has been released is never edited. See also stand_ins in store/file.c.
+sqlite_migrations = \
+	schema/sqlite/001-initial.sql \
+	schema/sqlite/002-measured-under.sql
 EXTRA_DIST += $(sqlite_migrations)
 
 nodist_libdaemon_la_SOURCES = openapi-document.c sqlite-migrations.c

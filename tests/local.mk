@@ -12,6 +12,7 @@ unit_tests = \
 	tests/unit/test-pd050qx1 \
 	tests/unit/test-power \
 	tests/unit/test-random \
+	tests/unit/test-record \
 	tests/unit/test-search \
 	tests/unit/test-server \
 	tests/unit/test-sim-a030dw01 \

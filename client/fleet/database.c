@@ -142,3 +142,12 @@ int database_query(PGconn *database, const char *sql, const char *const *paramet
 {
 	return database_offer(database, sql, parameters, result, NULL);
 }
+
+int database_schema_version(PGconn *database)
+{
+	json_auto_t *result = NULL;
+	int r = database_query(database, "SELECT greatest(max(version), 0) FROM paneld.migration",
+			       NULL, &result);
+
+	return r < 0 ? r : (int)json_integer_value(result);
+}

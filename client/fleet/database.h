@@ -24,3 +24,5 @@ int database_query(PGconn *database, const char *sql, const char *const *paramet
 /* The same, but a refusal of the data is not printed: it is -EINVAL, with a `reason` to free. */
 int database_offer(PGconn *database, const char *sql, const char *const *parameters,
 		   json_t **result, char **reason);
+/* The last migration that it has had, or a negative errno once the failure has been printed. */
+int database_schema_version(PGconn *database);

@@ -32,19 +32,14 @@ static int apply(PGconn *database, int version)
 
 static int migrate(PGconn *database)
 {
-	json_auto_t *result = NULL;
-	int found, known = 0, r = database_run(database, prepare);
+	int known = 0, r = database_run(database, prepare);
+	int found = r < 0 ? r : database_schema_version(database);
 
-	if (r == 0)
-		r = database_query(database,
-				   "SELECT coalesce(max(version), 0) FROM paneld.migration", NULL,
-				   &result);
-	if (r < 0)
-		return r;
-	found = (int)json_integer_value(result);
+	if (found < 0)
+		return found;
 	while (postgresql_migrations[known].name)
 		known++;
-	if (found < 0 || found > known) {
+	if (found > known) {
 		print_error("the schema has version %d, and this program knows up to %d;"
 			    " use a newer " PROGRAM_NAME,
 			    found, known);

@@ -23,7 +23,8 @@ nodist_paneld_fleet_SOURCES = postgresql-migrations.c
 postgresql_migrations = \
 	schema/postgresql/001-tables.sql \
 	schema/postgresql/002-sync.sql \
-	schema/postgresql/003-reports.sql
+	schema/postgresql/003-reports.sql \
+	schema/postgresql/004-measured-under.sql
 
 postgresql-migrations.c: $(postgresql_migrations) scripts/embed
 	$(AM_V_GEN)$(srcdir)/scripts/embed postgresql_migrations $(filter %.sql,$^) >$@.tmp && mv $@.tmp $@

@@ -11,6 +11,7 @@
 #include <string.h>
 
 #define SHA256_SIZE 32
+#define SCHEMA_NEEDED 4
 
 struct sync {
 	struct paneld *kiosk;
@@ -150,7 +151,8 @@ static int pull_module(struct sync *sync, const char *model, const char *serial,
 	for (;;) {
 		_free_ char *known = kiosk_dump(ids);
 		json_auto_t *records = NULL;
-		int r = database_query(sync->database, "SELECT paneld.missing_records($1, $2, $3)",
+		int r = database_query(sync->database,
+				       "SELECT paneld.missing_whole_records($1, $2, $3)",
 				       PARAMETERS(model, serial, known), &records);
 
 		if (r < 0 || !json_array_size(records))
@@ -209,10 +211,26 @@ static int push_inventory(struct sync *sync)
 			      &count);
 }
 
+/* Before anything is pushed: an older schema would hand our records to kiosks that refuse them. */
+static int check_schema(struct sync *sync)
+{
+	int version = database_schema_version(sync->database);
+
+	if (version < 0 || version >= SCHEMA_NEEDED)
+		return version < 0 ? version : 0;
+	print_error(
+		"the fleet's schema has version %d, and sync needs %d; run this version's \"" PROGRAM_NAME
+		" init\" as the database's owner. Older kiosks go on working after that",
+		version, SCHEMA_NEEDED);
+	return -EIO;
+}
+
 static int run(struct sync *sync)
 {
-	int r = find_fitted(sync);
+	int r = check_schema(sync);
 
+	if (r == 0)
+		r = find_fitted(sync);
 	if (r == 0)
 		r = push_records(sync);
 	if (r < 0)

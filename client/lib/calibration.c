@@ -19,6 +19,7 @@ static const struct member members[] = {
 	{ NULL, "operator", MEMBER_TEXT, AT(operator_name) },
 	{ NULL, "note", MEMBER_TEXT, AT(note) },
 	{ NULL, "measured_at", MEMBER_TEXT, AT(measured_at) },
+	{ "measured_under", "drive_inversion", MEMBER_TEXT, AT(drive_inversion) },
 	{ 0 },
 };
 

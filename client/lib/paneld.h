@@ -215,6 +215,7 @@ struct paneld_record {
 	const char *operator_name;
 	const char *note;
 	const char *measured_at;
+	const char *drive_inversion; /* the mode that it was measured under, or NULL if unknown */
 };
 
 /* Names the module that is fitted now, and applies its record. */

@@ -7,6 +7,8 @@ static void print_record(const struct cli *cli, json_t *record)
 {
 	json_object_update(record, member(record, "drive"));
 	json_object_del(record, "drive");
+	if (json_object_update_missing(record, member(record, "measured_under")) == 0)
+		json_object_del(record, "measured_under");
 	print_members(record);
 }
 
@@ -77,7 +79,7 @@ int run_calibration_history(struct cli *cli)
 	else if (r == 0)
 		print_rows(
 			member(reply, "calibrations"),
-			"SERIAL\tREVISION\tSOURCE\tVCOM\tCODE\tFLICKER\tMETHOD\tMEASURED\tOPERATOR\tNOTE",
-			"serial revision source vcom vcom_code flicker_percent method measured_at operator note");
+			"SERIAL\tREVISION\tSOURCE\tVCOM\tCODE\tFLICKER\tINVERSION\tMETHOD\tMEASURED\tOPERATOR\tNOTE",
+			"serial revision source vcom vcom_code flicker_percent measured_under.drive_inversion method measured_at operator note");
 	return r;
 }

@@ -2,6 +2,7 @@
 
 #include "base/json.h"
 #include "base/text.h"
+#include "calib/pattern.h"
 #include "model/registers.h"
 #include "model/settings.h"
 
@@ -12,6 +13,9 @@
 
 #define LABEL_LENGTH_MAX 100
 #define NOTE_LENGTH_MAX 1000
+#define CONDITIONS_SIZE_MAX 512
+/* With six decimals, such a number passes unchanged through every format and database. */
+#define CONDITION_NUMBER_MAX 1e6
 
 static int apply_source(const struct model *model, const json_t *record, struct regs *regs,
 			struct error *error)
@@ -88,6 +92,59 @@ static int check_text(const json_t *details, const char *key, size_t max, const 
 	return 0;
 }
 
+json_t *record_stored_conditions(const json_t *details)
+{
+	json_t *given = json_object_get(details, "measured_under"), *stored, *value;
+	const char *name;
+
+	if (json_object_size(given) == 0)
+		return json_null();
+	stored = json_object();
+	json_object_foreach(given, name, value)
+		json_object_set_new(stored, name,
+				    json_is_number(value)
+					    ? json_rounded(json_number_value(value), 6)
+					    : json_copy(value));
+	return stored;
+}
+
+static bool is_condition(const char *name, const json_t *value)
+{
+	if (!*name || !text_is_clean(name, ""))
+		return false;
+	if (json_is_number(value))
+		return fabs(json_number_value(value)) <= CONDITION_NUMBER_MAX;
+	return json_is_boolean(value) ||
+	       (json_is_string(value) && text_is_clean(json_string_value(value), ""));
+}
+
+/* Any name is taken: a record may come from a daemon that knows more models. */
+static int check_conditions(const json_t *details, struct error *error)
+{
+	json_t *given = json_object_get(details, "measured_under"), *value;
+	_json_ json_t *stored = NULL;
+	_free_ char *text = NULL;
+	const char *name;
+
+	if (!json_is_object(given))
+		return error_set(
+			error, EINVAL,
+			"bad measured_under; allowed: an object such as {\"drive_inversion\": \"line\"}");
+	json_object_foreach(given, name, value)
+		if (!is_condition(name, value))
+			return error_set(
+				error, EINVAL,
+				"bad measured_under at \"%.80s\"; allowed: a name with true, false, a number within %.0f of zero, or a string, and no control characters",
+				name, CONDITION_NUMBER_MAX);
+	stored = record_stored_conditions(details);
+	text = json_to_text(stored);
+	if (strlen(text) > CONDITIONS_SIZE_MAX)
+		return error_set(error, EINVAL,
+				 "measured_under is too long; allowed: %d bytes of JSON",
+				 CONDITIONS_SIZE_MAX);
+	return 0;
+}
+
 int record_check_details(const struct model *model, const json_t *details, struct error *error)
 {
 	static const char *const labels[] = { "method", "lot", "operator" };
@@ -98,6 +155,8 @@ int record_check_details(const struct model *model, const json_t *details, struc
 		r = check_text(details, labels[i], LABEL_LENGTH_MAX, "", error);
 	if (r == 0 && json_has(details, "flicker_percent"))
 		r = json_get_number(details, "flicker_percent", 0, 200, &number, error);
+	if (r == 0 && json_has(details, "measured_under"))
+		r = check_conditions(details, error);
 	if (r < 0 || !json_has(details, "otp_code"))
 		return r;
 	if (!json_is_integer(json_object_get(details, "otp_code")))
@@ -141,9 +200,40 @@ int record_make(const struct model *model, const char *serial, const struct regs
 			    "drive", drive);
 	for (size_t i = 0; i < ARRAY_SIZE(keys); i++)
 		json_object_set_new(*record, keys[i], detail(details, keys[i]));
+	json_object_set_new(*record, "measured_under", record_stored_conditions(details));
 	if (!json_has(*record, "method"))
 		json_object_set_new(*record, "method", json_string("manual"));
 	return 0;
+}
+
+json_t *record_conditions(const struct model *model, const struct regs *regs)
+{
+	return json_pack("{s:s*}", "drive_inversion", pattern_inversion(model, regs));
+}
+
+bool record_conditions_differ(const struct model *model, const struct regs *regs,
+			      const json_t *record, struct error *how)
+{
+	const json_t *measured = json_object_get(record, "measured_under");
+	_json_ json_t *conditions =
+		json_is_object(measured) ? record_conditions(model, regs) : NULL;
+	const char *name;
+	json_t *value;
+
+	json_object_foreach(conditions, name, value) {
+		const json_t *before = json_object_get(measured, name);
+
+		if (before && !json_equal(before, value)) {
+			_free_ char *was = json_to_text(before), *is = json_to_text(value);
+
+			(void)error_set(
+				how, EINVAL,
+				"the record was measured under %s %s, and the panel now has %s; calibrate it again",
+				name, was, is);
+			return true;
+		}
+	}
+	return false;
 }
 
 int record_stamp(json_t *record, struct error *error)

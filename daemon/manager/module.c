@@ -155,6 +155,8 @@ static int add_record(struct slot_op *op, const char *serial, json_t *values, st
 	_json_ json_t *record = NULL;
 	int r = record_apply(slot->model, values, &regs, error);
 
+	json_object_update_missing_new(values, json_pack("{s:o}", "measured_under",
+							 record_conditions(slot->model, &regs)));
 	if (r == 0)
 		r = record_make(slot->model, serial, &regs, values, &record, error);
 	if (r == 0)

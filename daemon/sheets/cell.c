@@ -35,6 +35,7 @@ const struct column columns[] = {
 	{ "drive", CELL_OBJECT, "drive" },
 	{ "revision", CELL_WHOLE, "revision" },
 	{ "id", CELL_KEYWORD, "id, uuid" },
+	{ "measured_under", CELL_OBJECT, "measuredunder" },
 	{ 0 },
 };
 
@@ -260,7 +261,10 @@ int cell_read(const struct column *column, const char *text, const struct cell_f
 		*value = length ? json_stringn_nocheck(text, length) : NULL;
 		return 0;
 	}
-	trimmed = cell_trim(copy_visible(copy, text));
+	/* The strings inside an object are a stored record's text too. */
+	trimmed = cell_trim(column->type == CELL_OBJECT && format->exact && *text == '{'
+				    ? memcpy(copy, text, length + 1)
+				    : copy_visible(copy, text));
 	if (!*trimmed || (!is_text && means_none(trimmed)))
 		return 0;
 	if (column->type == CELL_DATE) {

@@ -15,11 +15,22 @@ static void begin_csv(FILE *file)
 		fprintf(file, "%s%s", column->name, column[1].name ? "," : "\r\n");
 }
 
+/* An object can hold users' text too, so only a number goes unguarded. */
+static char *cell_text(const struct column *column, const json_t *value)
+{
+	_free_ char *json = NULL;
+
+	if (json_is_number(value))
+		return json_to_text(value);
+	if (json_is_string(value))
+		return formula_guard(json_string_value(value), column->type == CELL_NAME);
+	json = json_to_text(value);
+	return formula_guard(json, false);
+}
+
 static void write_cell(FILE *file, const struct column *column, const json_t *value)
 {
-	_free_ char *text = json_is_string(value) ? formula_guard(json_string_value(value),
-								  column->type == CELL_NAME)
-						  : json_to_text(value);
+	_free_ char *text = cell_text(column, value);
 
 	if (strpbrk(text, ",;\"\t\r\n "))
 		csv_fwrite(file, text, strlen(text));

@@ -17,7 +17,7 @@
 
 /* Some members of a record as one run of bytes, which has room for those of any valid one. */
 struct packed {
-	char data[2048];
+	char data[3072];
 	size_t size;
 	bool overflowed;
 };
@@ -36,7 +36,8 @@ static void pack(struct packed *packed, const json_t *record, const char *const 
 			memcpy(to, json_string_value(value), MIN(length, room));
 		else if (value && !json_is_null(value))
 			length = json_dumpb(value, to, room,
-					    JSON_ENCODE_ANY | JSON_REAL_PRECISION(12));
+					    JSON_ENCODE_ANY | JSON_SORT_KEYS |
+						    JSON_REAL_PRECISION(12));
 		packed->overflowed = length >= room;
 		if (!packed->overflowed) {
 			to[length] = '\0';
@@ -48,11 +49,14 @@ static void pack(struct packed *packed, const json_t *record, const char *const 
 /* A UUID of version 8. Any change here makes every sheet that was ever imported new again. */
 static int derive_id(const json_t *record, char id[ID_SIZE])
 {
-	static const char *const keys[] = {
-		"model",    "serial",	       "source", "vcom_code", "drive",
-		"otp_code", "flicker_percent", "method", "lot",	      "operator",
-		"note",	    "measured_at",     NULL
-	};
+	/* Where it is unknown, it is not even hashed as empty, since earlier ids were made without.
+	 */
+	const char *conditions = json_has(record, "measured_under") ? "measured_under" : NULL;
+	const char *const keys[] = { "model",		"serial", "source",
+				     "vcom_code",	"drive",  "otp_code",
+				     "flicker_percent", "method", "lot",
+				     "operator",	"note",	  "measured_at",
+				     conditions,	NULL };
 	struct packed packed;
 	uint8_t digest[32];
 	char *at = id;
@@ -264,6 +268,9 @@ static int put_details(const struct model *model, json_t *values, struct error *
 	if (flicker)
 		json_object_set_new_nocheck(values, "flicker_percent",
 					    json_rounded(json_number_value(flicker), 6));
+	if (json_has(values, "measured_under"))
+		json_object_set_new_nocheck(values, "measured_under",
+					    record_stored_conditions(values));
 	if (!json_has(values, "method"))
 		json_object_set_new_nocheck(values, "method", json_string_nocheck("import"));
 	return 0;

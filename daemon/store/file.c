@@ -15,6 +15,14 @@
 /* schema/sqlite, in order. A file's user_version counts those that it has had. */
 extern const struct embedded_file sqlite_migrations[];
 
+/*
+ * A file that cannot be written cannot be migrated, and must still give a panel its VCOM. By its
+ * version, these are the temporary views that let it be read as if it were of the newest.
+ */
+static const char *const stand_ins[] = {
+	[1] = "CREATE TEMP VIEW calibration AS SELECT *, NULL AS measured_under FROM main.calibration",
+};
+
 int database_lock_directory(struct database *database, struct error *error)
 {
 	_free_ char *copy = database->path ? xstrdup(database->path) : NULL;
@@ -179,6 +187,28 @@ static char *immutable_uri(const char *path)
 	return sqlite3_str_finish(uri);
 }
 
+/* SQLite 3.40 takes a write to a view if it has a RETURNING clause, and stores nothing. */
+static int refuse_writes_to_views(void *data, int action, const char *table, const char *column,
+				  const char *schema, const char *trigger)
+{
+	bool writes = action == SQLITE_INSERT || action == SQLITE_UPDATE || action == SQLITE_DELETE;
+
+	return writes && strcmp(schema, "temp") == 0 ? SQLITE_DENY : SQLITE_OK;
+}
+
+static int add_stand_ins(struct database *database, int version, struct error *error)
+{
+	int r;
+
+	if ((size_t)version >= ARRAY_SIZE(stand_ins) || !stand_ins[version])
+		return version;
+	r = database_execute(database, "PRAGMA temp_store = MEMORY", error);
+	if (r == 0)
+		r = database_execute(database, stand_ins[version], error);
+	sqlite3_set_authorizer(database->connection, refuse_writes_to_views, NULL);
+	return r < 0 ? r : version;
+}
+
 /*
  * SQLite reads a file in WAL mode through two more files, which it creates. "immutable" does
  * without both, but would miss what a crash has left in the log. For that case, the exclusive mode
@@ -200,6 +230,8 @@ int file_open_to_read(struct database *database, struct error *error)
 		r = database_execute(database, "PRAGMA locking_mode = EXCLUSIVE", error);
 	if (r == 0)
 		r = check_identity(database, error);
+	if (r > 0)
+		r = add_stand_ins(database, r, error);
 	if (r < 0)
 		database_close(database);
 	return r;

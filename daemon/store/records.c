@@ -4,7 +4,8 @@
 
 #define RECORD                                                                                     \
 	"id, model, serial, revision, source, vcom, vcom_code, otp_code, flicker_percent, method," \
-	" lot, operator, note, measured_at, drive AS \"drive:json\""
+	" lot, operator, note, measured_at, drive AS \"drive:json\","                              \
+	" measured_under AS \"measured_under:json\""
 
 int store_add_record(struct database *database, json_t *args, json_t **result, struct error *error)
 {
@@ -12,7 +13,8 @@ int store_add_record(struct database *database, json_t *args, json_t **result, s
 		database,
 		"INSERT INTO calibration SELECT NULL, :id, :model, :serial,"
 		" coalesce(max(revision), 0) + 1, :source, :vcom, :vcom_code, :otp_code,"
-		" :flicker_percent, :method, :lot, :operator, :note, :measured_at, :drive"
+		" :flicker_percent, :method, :lot, :operator, :note, :measured_at, :drive,"
+		" :measured_under"
 		" FROM calibration WHERE model = :model AND serial = :serial RETURNING " RECORD,
 		args, result, error);
 }
@@ -40,8 +42,8 @@ int store_merge_record(struct database *database, const json_t *record, struct e
 		"INSERT OR FAIL INTO calibration VALUES (NULL, :id, :model, :serial,"
 		" coalesce(:revision, (SELECT max(revision) + 1 FROM calibration"
 		" WHERE model = :model AND serial = :serial), 1), :source, :vcom, :vcom_code,"
-		" :otp_code, :flicker_percent, :method, :lot, :operator, :note, :measured_at, :drive)"
-		" ON CONFLICT (id) DO NOTHING",
+		" :otp_code, :flicker_percent, :method, :lot, :operator, :note, :measured_at, :drive,"
+		" :measured_under) ON CONFLICT (id) DO NOTHING",
 		record, NULL, error);
 
 	return r < 0 ? r : database_changes(database);

@@ -7,11 +7,12 @@ import { flicker, volts } from "./format.js";
 import { follow, panels } from "./live.js";
 
 export const RECORD_HEADINGS =
-  ["Rev.", "VCOM", "Flicker", "Method", "Measured (UTC)", "By", "Note"];
+  ["Rev.", "VCOM", "Flicker", "Inversion", "Method", "Measured (UTC)", "By", "Note"];
 
 /** @param {CalibrationRecord} record */
 export function recordCells(record) {
   return [String(record.revision), volts(record.vcom), flicker(record.flicker_percent),
+    record.measured_under?.drive_inversion?.toString(),
     record.method, record.measured_at?.slice(0, 16).replace("T", " "), record.operator,
     h("span", { class: "prose" }, record.note)];
 }

@@ -74,6 +74,7 @@ interface CalibrationRecord {
   operator: string | null;
   note: string | null;
   measured_at: string | null;
+  measured_under: Record<string, string | number | boolean> | null;
 }
 
 interface ImportReport {

@@ -96,6 +96,7 @@ START_TEST(modules_and_records)
 	ck_assert_int_eq(paneld_save_trial(ctx, PANEL, "by eye", &record), 0);
 	ck_assert(record->vcom_code == 115 && record->otp_code == -1 && !record->lot);
 	ck_assert_str_eq(record->note, "by eye");
+	ck_assert_str_eq(record->drive_inversion, "line");
 	paneld_release(record);
 
 	/* More than a page of them. */
