@@ -41,7 +41,9 @@ static void report_status(struct daemon *daemon, bool differs)
 
 	for (size_t i = 0; i < manager->count; i++) {
 		const struct panel *panel = manager->slots[i]->panel;
-		unsigned int summary = (unsigned int)panel->error.code << 8 | panel_state(panel);
+		const char *problem = panel_problem(panel);
+		unsigned int summary =
+			(problem ? (unsigned int)strlen(problem) << 8 : 0) | panel_state(panel);
 
 		differs |= summary != daemon->reported[i];
 		daemon->reported[i] = summary;
@@ -55,8 +57,8 @@ static void report_status(struct daemon *daemon, bool differs)
 
 		error_list(&status, panel->options.name);
 		error_append(&status, " %s", power_state_name(panel_state(panel)));
-		if (panel->error.code)
-			error_append(&status, " (%.200s)", panel->error.text);
+		if (panel_problem(panel))
+			error_append(&status, " (%.200s)", panel_problem(panel));
 	}
 	sd_notifyf(0, "STATUS=%s", manager->count ? status.text : "No panel is configured");
 }
@@ -143,8 +145,7 @@ static void on_store_recovered(void *data)
 	struct daemon *daemon = data;
 
 	access_reload(&daemon->api.service.access);
-	for (size_t i = 0; i < daemon->manager.count; i++)
-		slot_catch_up(daemon->manager.slots[i]);
+	manager_catch_up(&daemon->manager);
 }
 
 static int open_store(struct daemon *daemon, struct error *error)
@@ -241,7 +242,7 @@ static int start(struct daemon *daemon, struct error *error)
 	api_init(&daemon->api, &daemon->manager,
 		 &(struct access_options){ config->origins, config->hosts, config->all_simulated });
 	daemon->manager.changed = on_slot_changed;
-	manager_start(&daemon->manager, getenv("RUNTIME_DIRECTORY"));
+	manager_start(&daemon->manager, getenv("RUNTIME_DIRECTORY"), config->state_dir);
 	report_status(daemon, true);
 	sd_notify(0, "READY=1");
 	return 0;
@@ -250,10 +251,7 @@ static int start(struct daemon *daemon, struct error *error)
 static void finish(struct daemon *daemon)
 {
 	/* Whatever can still be finished gets its own reply. */
-	if (daemon->store) {
-		store_drain(daemon->store);
-		clock_fire_due(&daemon->loop.clock);
-	}
+	manager_end_ops(&daemon->manager);
 	for (size_t i = 0; i < daemon->listener_count; i++) {
 		const struct listener *listener = &daemon->listeners[i];
 
@@ -269,9 +267,12 @@ static void finish(struct daemon *daemon)
 
 int daemon_run(const struct config *config, struct error *error)
 {
-	struct daemon daemon = { .config = config };
-	int r = start(&daemon, error);
+	/* A worker that hangs outlives this call, and may still look at the clock. */
+	static struct daemon daemon;
+	int r;
 
+	daemon.config = config;
+	r = start(&daemon, error);
 	if (r == 0)
 		r = checked(sd_event_loop(daemon.loop.event), "run the event loop", error);
 	finish(&daemon);

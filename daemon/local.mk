@@ -58,8 +58,11 @@ libdaemon_la_SOURCES = \
 	daemon/base/loop.h \
 	daemon/base/text.c \
 	daemon/base/text.h \
+	daemon/base/thread.c \
+	daemon/base/thread.h \
 	daemon/base/util.c \
 	daemon/base/util.h \
+	daemon/base/worker.h \
 	daemon/calib/calibration.c \
 	daemon/calib/calibration.h \
 	daemon/calib/flicker.c \
@@ -74,6 +77,7 @@ libdaemon_la_SOURCES = \
 	daemon/calib/valley.h \
 	daemon/config/config.c \
 	daemon/config/config.h \
+	daemon/config/layer.c \
 	daemon/config/panel.c \
 	daemon/config/sections.c \
 	daemon/config/sections.h \
@@ -100,6 +104,8 @@ libdaemon_la_SOURCES = \
 	daemon/hw/backlight-switch.c \
 	daemon/hw/backlight.h \
 	daemon/hw/bitbang.c \
+	daemon/hw/burst.c \
+	daemon/hw/burst.h \
 	daemon/hw/device.c \
 	daemon/hw/device.h \
 	daemon/hw/gpio-library.h \
@@ -122,26 +128,34 @@ libdaemon_la_SOURCES = \
 	daemon/manager/hours.c \
 	daemon/manager/import.c \
 	daemon/manager/import.h \
+	daemon/manager/internal.h \
 	daemon/manager/manager.c \
 	daemon/manager/manager.h \
 	daemon/manager/module.c \
 	daemon/manager/persist.c \
 	daemon/manager/preset.c \
 	daemon/manager/preset.h \
+	daemon/manager/saved.c \
+	daemon/manager/saved.h \
 	daemon/manager/simulated.c \
 	daemon/manager/simulated.h \
 	daemon/manager/slot.c \
 	daemon/manager/slot.h \
+	daemon/manager/write.c \
 	daemon/model/a030dw01.c \
 	daemon/model/acx567akm.c \
 	daemon/model/field.c \
 	daemon/model/field.h \
+	daemon/model/layer.c \
+	daemon/model/layer.h \
 	daemon/model/model.c \
 	daemon/model/model.h \
 	daemon/model/pd035qx2.c \
 	daemon/model/pd050qx1.c \
 	daemon/model/registers.c \
 	daemon/model/registers.h \
+	daemon/model/regs.c \
+	daemon/model/regs.h \
 	daemon/model/settings.c \
 	daemon/model/settings.h \
 	daemon/model/table.h \
@@ -150,10 +164,15 @@ libdaemon_la_SOURCES = \
 	daemon/model/timing.h \
 	daemon/model/tx09d200vm0bpa.c \
 	daemon/panel/backlight.c \
+	daemon/panel/fault.c \
 	daemon/panel/internal.h \
+	daemon/panel/layers.c \
+	daemon/panel/layers.h \
+	daemon/panel/op.c \
+	daemon/panel/op.h \
 	daemon/panel/panel.c \
 	daemon/panel/panel.h \
-	daemon/panel/power.c \
+	daemon/panel/schedule.c \
 	daemon/panel/sequence.c \
 	daemon/panel/start.c \
 	daemon/panel/sync.c \
@@ -221,7 +240,8 @@ openapi-document.c: schema/openapi.json scripts/embed
 # In order. One that has been released is never edited. See also stand_ins in store/file.c.
 sqlite_migrations = \
 	schema/sqlite/001-initial.sql \
-	schema/sqlite/002-measured-under.sql
+	schema/sqlite/002-measured-under.sql \
+	schema/sqlite/003-layers.sql
 EXTRA_DIST += $(sqlite_migrations)
 
 nodist_libdaemon_la_SOURCES = openapi-document.c sqlite-migrations.c

@@ -68,6 +68,7 @@ int api_get_backup(struct request *request)
 	download = xcalloc(1, sizeof(*download));
 	*download =
 		(struct download){ .stream = { read_download, free_download }, .request = request };
+	manager_save(request->manager);
 	store_submit_task(request->manager->store, backup_make, on_copied, &download->backup);
 	return 0;
 }

@@ -18,7 +18,14 @@ int api_get_calibration(struct request *request)
 
 static void reply_record(struct request *request)
 {
-	request_reply(request, 200, json_incref(request->op.result));
+	json_t *record = json_copy(request->op.result);
+
+	if (request->op.mishap) {
+		json_object_set(record, "warning", request->op.mishap);
+		request_reply_written(request, record);
+	} else {
+		request_reply(request, 200, record);
+	}
 }
 
 static int check_from_code(struct request *request)
@@ -70,8 +77,8 @@ int api_delete_trial(struct request *request)
 	if (r < 0)
 		return r;
 	search_cancel(&request->slot->search, "its trial was reverted");
-	calibration_revert(&request->slot->calibration,
-			   request_op(request, api_reply_written_status));
+	calibration_revert(&request->slot->calibration);
+	panel_await_chip(request->slot->panel, NULL, request_op(request, api_reply_written_status));
 	return 0;
 }
 

@@ -13,11 +13,12 @@ static void reply(struct request *request)
 {
 	json_t *json = json_pack("{s:b}", "readable", request->slot->panel->options.readback);
 	struct address_list list;
-	struct regs found = { 0 };
+	struct regs found;
 
+	regs_init(&found);
 	list_addresses(request->model, &list);
 	for (size_t i = 0; i < MIN(list.count, request->op.op.count); i++)
-		found.value[list.address[i]] = request->op.op.values[i];
+		model_put_number(request->model, &found, list.address[i], request->op.op.values[i]);
 	FOR_EACH(bits, request->op.op.count ? request->model->diagnostics : NULL)
 		json_object_set_new(json, bits->name,
 				    bits->high == bits->low ? json_boolean(bits_get(bits, &found))

@@ -10,13 +10,14 @@ struct seen {
 	enum power_state state, target;
 	double percent;
 	bool lit;
-	unsigned int shadow_changes;
+	unsigned int changes;
 	char preset[NAME_LENGTH_MAX + 1], serial[SERIAL_LENGTH_MAX + 1], record[40];
 	bool on_trial;
 	enum search_state search;
 	size_t readings;
 	double vcom;
-	int error;
+	size_t troubles; /* stands for its problems and warnings */
+	bool suspended;
 	unsigned int faults, recoveries;
 };
 
@@ -47,19 +48,22 @@ static struct seen look_at(const struct slot *slot)
 {
 	const struct panel *panel = slot->panel;
 	const char *record = json_text(slot->calibration.record, "id");
+	_json_ json_t *both = json_pack("[o, o]", slot_problems(slot), slot_warnings(slot));
+	_free_ char *troubles = json_to_text(both);
 	struct seen seen = {
 		.state = panel_state(panel),
 		.target = panel->target,
 		.percent = panel->backlight.percent,
 		.lit = panel->backlight.output > 0,
-		.shadow_changes = panel->shadow_changes,
-		.on_trial = calibration_on_trial(&slot->calibration),
+		.changes = panel->changes,
+		.on_trial = calibration_is_passing(&slot->calibration),
 		.search = slot->search.state,
 		.readings = slot->search.valley.count,
 		.vcom = slot->calibration.supported
 				? field_get(model_field(slot->model, "vcom"), &panel->regs)
 				: 0,
-		.error = panel->error.code,
+		.troubles = strlen(troubles),
+		.suspended = slot->manager->suspended,
 		.faults = panel->faults,
 		.recoveries = panel->recoveries,
 	};
@@ -79,13 +83,14 @@ void events_follow(struct events *events, const struct slot *slot)
 	was = events->seen[slot->index];
 	is = events->seen[slot->index] = look_at(slot);
 
-	if (is.error != was.error || is.faults != was.faults || is.recoveries != was.recoveries)
+	if (is.troubles != was.troubles || is.faults != was.faults ||
+	    is.recoveries != was.recoveries)
 		emit(events, "fault", slot, NULL);
-	if (is.state != was.state || is.target != was.target)
+	if (is.state != was.state || is.target != was.target || is.suspended != was.suspended)
 		emit(events, "power", slot, NULL);
 	if (is.percent != was.percent || is.lit != was.lit)
 		emit(events, "backlight", slot, NULL);
-	if (is.shadow_changes != was.shadow_changes || strcmp(is.preset, was.preset) != 0)
+	if (is.changes != was.changes || strcmp(is.preset, was.preset) != 0)
 		emit(events, "settings", slot,
 		     json_pack("{s:o}", "settings",
 			       settings_to_json(slot->model, &slot->panel->regs,

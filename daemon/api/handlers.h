@@ -55,10 +55,13 @@ route_handler api_get_console;
 
 /* A new object: the status of a panel. */
 json_t *api_panel_status(const struct slot *slot);
+/* A new object: the member "calibration" of that. */
+json_t *api_calibration_to_json(const struct slot *slot);
 /* Replies with the status of the request's panel, and how the change was written. */
 void api_reply_written_status(struct request *request);
 /* A new object: a register with its value in `regs`, decoded into fields. */
-json_t *api_register_to_json(const struct model *model, const struct regs *regs,
-			     unsigned int address);
+json_t *api_register_to_json(const struct model *model, const struct regs *regs, uint32_t address);
+/* Makes the changes, and replies with request->kept, how they were written, and any trial. */
+int api_write(struct request *request, const struct layer *edit);
 /* Fails if the object names a setting that is not for the client's role. */
 int api_check_settings_role(struct request *request, json_t *settings);

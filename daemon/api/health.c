@@ -1,22 +1,30 @@
 #include "api/handlers.h"
 
+/* Takes over the texts. */
+static void add_about(json_t *list, const struct slot *slot, json_t *texts)
+{
+	const json_t *text;
+	size_t i;
+
+	json_array_foreach(texts, i, text)
+		json_array_append_new(
+			list, json_sprintf("panel %s: %s", slot->name, json_string_value(text)));
+	json_decref(texts);
+}
+
 int api_get_health(struct request *request)
 {
 	const struct manager *manager = request->manager;
-	const char *store = store_problem(manager->store);
-	json_t *problems = json_array();
+	json_t *problems = json_pack("[s*]", store_problem(manager->store)),
+	       *warnings = json_array();
 
-	if (store)
-		json_array_append_new(problems, json_string(store));
 	for (size_t i = 0; i < manager->count; i++) {
-		const struct slot *slot = manager->slots[i];
-
-		if (slot->panel->error.code)
-			json_array_append_new(problems, json_sprintf("panel %s: %s", slot->name,
-								     slot->panel->error.text));
+		add_about(problems, manager->slots[i], slot_problems(manager->slots[i]));
+		add_about(warnings, manager->slots[i], slot_warnings(manager->slots[i]));
 	}
 	return request_reply(request, 200,
-			     json_pack("{s:s, s:s, s:o}", "status",
+			     json_pack("{s:s, s:s, s:b, s:o, s:o}", "status",
 				       json_array_size(problems) ? "degraded" : "ok", "version",
-				       PACKAGE_VERSION, "problems", problems));
+				       PACKAGE_VERSION, "suspended", manager->suspended, "problems",
+				       problems, "warnings", warnings));
 }

@@ -33,7 +33,9 @@ static double is_calibrated(const struct slot *slot)
 
 static double is_healthy(const struct slot *slot)
 {
-	return slot->panel->error.code == 0;
+	_json_ json_t *problems = slot_problems(slot);
+
+	return json_array_size(problems) == 0;
 }
 
 static double faults(const struct slot *slot)
@@ -111,6 +113,8 @@ int api_get_metrics(struct request *request)
 	fputs("paneld_build_info{version=\"" PACKAGE_VERSION "\"} 1\n", file);
 	begin(file, "store_healthy", "Whether the database works.");
 	fprintf(file, "paneld_store_healthy %d\n", !store_problem(request->manager->store));
+	begin(file, "suspended", "Whether the panels are kept off for a system suspend.");
+	fprintf(file, "paneld_suspended %d\n", request->manager->suspended);
 	begin(file, "event_streams", "Clients that listen for events.");
 	fprintf(file, "paneld_event_streams %zu\n", feed_listener_count(&request->api->feed));
 	begin(file, "http_replies_total", "Replies, by the class of their status.");

@@ -11,7 +11,7 @@ static json_t *choices_to_json(const struct field *field)
 	json_t *choices = json_array();
 
 	for (const struct span *span = field->spans; span->count; span++)
-		if (!field_span_repeats(field, span))
+		if (field_offers(field, span))
 			json_array_append_new(choices, json_string(span->label));
 	return choices;
 }

@@ -5,7 +5,7 @@
 
 #define FADE_MS_MAX 60000
 
-static json_t *calibration_to_json(const struct slot *slot)
+json_t *api_calibration_to_json(const struct slot *slot)
 {
 	const struct field *vcom = model_field(slot->model, "vcom");
 	const struct regs *regs = &slot->panel->regs;
@@ -14,7 +14,9 @@ static json_t *calibration_to_json(const struct slot *slot)
 
 	return json_pack("{s:s, s:o?, s:o*, s:o*}", "state", calibration_state(&slot->calibration),
 			 "vcom", known ? setting_to_json(vcom, regs) : NULL, "vcom_code",
-			 known && seconds ? json_integer(field_get(vcom, regs)) : NULL,
+			 known && calibration_is_passing(&slot->calibration)
+				 ? json_integer(field_get(vcom, regs))
+				 : NULL,
 			 "trial_seconds_left", seconds ? json_integer(seconds) : NULL);
 }
 
@@ -22,31 +24,35 @@ json_t *api_panel_status(const struct slot *slot)
 {
 	const struct panel *panel = slot->panel;
 	unsigned int life = slot->model->backlight_life_hours;
+	_json_ json_t *problems = slot_problems(slot);
 
 	/* clang-format off */
 	return json_pack(
-		"{s:s, s:s, s:b, s:{s:s, s:s}, s:{s:o, s:b, s:b}, s:{s:s?, s:o, s:o?}, s:o, s:s?,"
-		" s:{s:b, s:i, s:s?}}",
+		"{s:s, s:s, s:b, s:b, s:{s:s, s:s}, s:{s:o, s:o, s:b, s:b}, s:{s:s?, s:o, s:o?}, s:o, s:s?,"
+		" s:{s:b, s:i, s:O?, s:o}}",
 		"name", slot->name,
 		"model", slot->model->name,
 		"simulated", slot->sim != NULL,
+		"suspended", slot->manager->suspended,
 		"power",
 			"state", power_state_name(panel_state(panel)),
 			"target", power_state_name(panel->target),
 		"backlight",
 			"percent", json_rounded(panel->backlight.percent, 3),
+			"output_percent", json_rounded(panel->backlight.output, 3),
 			"lit", panel->backlight.output > 0,
 			"dimmable", panel_can_dim(panel),
 		"module",
 			"serial", slot->serial,
 			"backlight_hours", json_rounded(slot_backlight_hours(slot), 3),
 			"backlight_life_hours", life ? json_integer(life) : NULL,
-		"calibration", calibration_to_json(slot),
+		"calibration", api_calibration_to_json(slot),
 		"preset", slot->preset,
 		"health",
 			"readback", panel_can_verify(panel),
 			"recoveries", panel->recoveries,
-			"error", panel->error.code ? panel->error.text : NULL);
+			"error", json_array_get(problems, 0),
+			"warnings", slot_warnings(slot));
 	/* clang-format on */
 }
 

@@ -68,6 +68,11 @@ int api_get_preset(struct request *request)
 	return load_presets(request, request->name, reply_one);
 }
 
+static unsigned int groups_of_role(const struct request *request)
+{
+	return request->http.identity.role == ROLE_TECHNICIAN ? FIELDS_SAVED : FIELD_EVERYDAY;
+}
+
 static int capture(struct request *request, json_t **body)
 {
 	const char *name = NULL;
@@ -85,9 +90,7 @@ static int capture(struct request *request, json_t **body)
 		return error_set(&request->error, EINVAL,
 				 "panel %s is a %s, and the preset is for a %s", name,
 				 slot->model->name, request->model->name);
-	*body = preset_capture(slot, request->http.identity.role == ROLE_TECHNICIAN
-					     ? FIELDS_SAVED
-					     : FIELD_EVERYDAY);
+	*body = preset_capture(slot, groups_of_role(request));
 	return 0;
 }
 
@@ -143,7 +146,7 @@ static void apply(struct request *request)
 	_json_ json_t *preset = find_preset(request, json_text(request->body, "name"));
 
 	if (preset &&
-	    slot_apply_preset(request->slot, preset, request->force,
+	    slot_apply_preset(request->slot, preset, groups_of_role(request), request->force,
 			      request_op(request, api_reply_written_status), &request->error) < 0)
 		request_fail(request, &request->error);
 }

@@ -17,8 +17,7 @@ static const char *access_name(const struct reg *reg)
 	}
 }
 
-static json_t *fields_to_json(const struct model *model, const struct regs *regs,
-			      unsigned int address)
+static json_t *fields_to_json(const struct model *model, const struct regs *regs, uint32_t address)
 {
 	json_t *fields = json_array();
 
@@ -42,41 +41,35 @@ static json_t *fields_to_json(const struct model *model, const struct regs *regs
 	return fields;
 }
 
-static json_t *name_to_json(const struct model *model, unsigned int address)
+json_t *api_register_to_json(const struct model *model, const struct regs *regs, uint32_t address)
 {
 	const struct reg *reg = model_reg_at(model, address);
+	json_t *hex = address_is_host(address) ? json_null() : json_sprintf("0x%02x", address);
 
-	return reg ? json_string(reg->name) : json_sprintf("0x%02x", address);
+	return json_pack("{s:o, s:o, s:s, s:s, s:o, s:o}", "name",
+			 register_name_to_json(model, address), "address", hex, "description",
+			 reg ? reg->title : "Not in the datasheet", "access", access_name(reg),
+			 "value", register_value_to_json(model, regs, address), "fields",
+			 fields_to_json(model, regs, address));
 }
 
-json_t *api_register_to_json(const struct model *model, const struct regs *regs,
-			     unsigned int address)
-{
-	const struct reg *reg = model_reg_at(model, address);
-	json_t *hex = address < CHIP_ADDRESSES ? json_sprintf("0x%02x", address) : json_null();
-
-	return json_pack("{s:o, s:o, s:s, s:s, s:o, s:o}", "name", name_to_json(model, address),
-			 "address", hex, "description", reg ? reg->title : "Not in the datasheet",
-			 "access", access_name(reg), "value",
-			 register_value_to_json(model, register_value(model, regs, address)),
-			 "fields", fields_to_json(model, regs, address));
-}
-
-static json_t *shadow_to_json(const struct request *request, unsigned int address)
+static json_t *shadow_to_json(const struct request *request, uint32_t address)
 {
 	return api_register_to_json(request->model, &request->slot->panel->regs, address);
 }
 
 int api_list_registers(struct request *request)
 {
+	const struct regs *regs = &request->slot->panel->regs;
 	json_t *list = json_array();
 
 	FOR_EACH(reg, request->model->regs)
 		if (register_is_public(reg))
 			json_array_append_new(list, shadow_to_json(request, reg->address));
-	for (unsigned int address = 0; address < CHIP_ADDRESSES; address++)
-		if (request->slot->panel->regs.unlisted[address])
-			json_array_append_new(list, shadow_to_json(request, address));
+	for (size_t i = 0; i < regs->count; i++)
+		if (!model_reg_at(request->model, regs->values[i].address))
+			json_array_append_new(list,
+					      shadow_to_json(request, regs->values[i].address));
 	return request_reply(request, 200, json_pack("{s:o}", "registers", list));
 }
 
@@ -86,17 +79,28 @@ static void reply_kept(struct request *request)
 	request_reply_written(request, json_incref(request->kept));
 }
 
-static int put_named(struct request *request, const char *name, const json_t *value,
-		     struct regs *regs, struct address_list *list)
+int api_write(struct request *request, const struct layer *edit)
 {
-	size_t count = list->count;
+	int r = slot_write(request->slot, edit, request->force, request_op(request, reply_kept),
+			   &request->error);
+
+	if (r > 0)
+		json_object_set_new(request->kept, "calibration",
+				    api_calibration_to_json(request->slot));
+	return MIN(r, 0);
+}
+
+static int read_named(struct request *request, const char *name, const json_t *value,
+		      struct layer *edit)
+{
+	size_t count = edit->count;
 	int r = register_find(request->model, name, &request->error);
 
 	if (r < 0)
 		return error_code(&request->error, EINVAL);
-	r = register_put(request->model, regs, (unsigned int)r, value, request->force, list,
-			 &request->error);
-	if (r == 0 && list->count == count)
+	r = register_read(request->model, (uint32_t)r, value, request->force, edit,
+			  &request->error);
+	if (r == 0 && edit->count == count)
 		return error_set(&request->error, EINVAL, "%s is given twice, under two names",
 				 name);
 	return r;
@@ -104,63 +108,54 @@ static int put_named(struct request *request, const char *name, const json_t *va
 
 int api_patch_registers(struct request *request)
 {
-	struct regs regs = request->slot->panel->regs;
-	struct address_list list = { 0 };
-	json_t *value, *written;
+	_layer_ struct layer edit = { 0 };
+	json_t *value, *written = json_array();
 	const char *name;
+	int r = 0;
 
-	json_object_foreach(request->body, name, value) {
-		int r = put_named(request, name, value, &regs, &list);
-
-		if (r < 0)
-			return r;
-	}
-	written = json_array();
-	for (size_t i = 0; i < list.count; i++)
-		json_array_append_new(written,
-				      api_register_to_json(request->model, &regs, list.address[i]));
 	request->kept = json_pack("{s:o}", "registers", written);
-	return slot_write(request->slot, &regs, &list, request->force,
-			  request_op(request, reply_kept), &request->error);
+	json_object_foreach(request->body, name, value)
+		if (r == 0)
+			r = read_named(request, name, value, &edit);
+	if (r == 0)
+		r = api_write(request, &edit);
+	for (size_t i = 0; i < edit.count && r == 0; i++)
+		json_array_append_new(written, shadow_to_json(request, edit.changes[i].address));
+	return r;
 }
 
 int api_put_register(struct request *request)
 {
-	struct regs regs = request->slot->panel->regs;
-	struct address_list list = { 0 };
-	int address = register_find(request->model, request->name, &request->error);
+	const struct model *model = request->model;
+	_layer_ struct layer edit = { 0 };
+	int address = register_find(model, request->name, &request->error);
 	int r = address < 0 ? address : json_check_keys(request->body, "value", &request->error);
 
+	request->kept = json_object();
 	if (r == 0)
-		r = register_put(request->model, &regs, (unsigned int)address,
-				 json_object_get(request->body, "value"), request->force, &list,
-				 &request->error);
+		r = register_read(model, (uint32_t)address, json_object_get(request->body, "value"),
+				  request->force, &edit, &request->error);
+	if (r == 0)
+		r = api_write(request, &edit);
 	if (r < 0)
 		return r;
 	/* Without the fields: decoding them costs more than the write, and this is the busy route.
 	 */
-	request->kept = json_object();
 	json_object_set_new_nocheck(request->kept, "name",
-				    name_to_json(request->model, (unsigned int)address));
+				    register_name_to_json(model, (uint32_t)address));
 	json_object_set_new_nocheck(
 		request->kept, "value",
-		register_value_to_json(request->model, register_value(request->model, &regs,
-								      (unsigned int)address)));
-	return slot_write(request->slot, &regs, &list, request->force,
-			  request_op(request, reply_kept), &request->error);
+		register_value_to_json(model, &request->slot->panel->regs, (uint32_t)address));
+	return 0;
 }
 
 static void reply_read(struct request *request)
 {
-	unsigned int address = (unsigned int)json_integer_value(request->kept);
+	uint32_t address = (uint32_t)json_integer_value(request->kept);
 	struct regs regs = request->slot->panel->regs;
-	json_t *json;
 
-	regs.value[address] = request->op.op.values[0];
-	json = api_register_to_json(request->model, &regs, address);
-	json_object_set_new(json, "value",
-			    register_value_to_json(request->model, regs.value[address]));
-	request_reply(request, 200, json);
+	model_put_number(request->model, &regs, address, request->op.op.values[0]);
+	request_reply(request, 200, api_register_to_json(request->model, &regs, address));
 }
 
 int api_get_register(struct request *request)
@@ -173,18 +168,19 @@ int api_get_register(struct request *request)
 
 	if (r < 0)
 		return r;
-	reg = model_reg_at(request->model, (unsigned int)address);
-	if (reg ? !register_is_public(reg) : !request->slot->panel->regs.unlisted[address])
+	reg = model_reg_at(request->model, (uint32_t)address);
+	if (reg ? !register_is_public(reg)
+		: !regs_find(&request->slot->panel->regs, (uint32_t)address))
 		return error_set(
 			&request->error, ENOENT,
 			"register 0x%02x is not in the datasheet, and has not been written",
 			address);
 	if (strcmp(from, "shadow") == 0)
-		return request_reply(request, 200, shadow_to_json(request, (unsigned int)address));
+		return request_reply(request, 200, shadow_to_json(request, (uint32_t)address));
 
 	request->kept = json_integer(address);
 	op = request_op(request, reply_read);
-	op->values[op->count++] = (uint16_t)address;
+	op->values[op->count++] = (uint32_t)address;
 	panel_read(request->slot->panel, op);
 	return 0;
 }

@@ -79,6 +79,7 @@ static void finish_request(struct http_request *http)
 	json_decref(request->body);
 	json_decref(request->kept);
 	json_decref(request->op.result);
+	json_decref(request->op.mishap);
 	free(request->name);
 }
 

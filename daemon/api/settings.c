@@ -1,21 +1,16 @@
 #include "model/settings.h"
 #include "api/handlers.h"
 
-static json_t *settings_reply(const struct slot *slot)
+static json_t *settings_reply(const struct slot *slot, const struct regs *regs)
 {
-	return json_pack(
-		"{s:o}", "settings",
-		settings_to_json(slot->model, &slot->panel->regs, slot_setting_groups(slot)));
+	return json_pack("{s:o}", "settings",
+			 settings_to_json(slot->model, regs, slot_setting_groups(slot)));
 }
 
 int api_get_settings(struct request *request)
 {
-	return request_reply(request, 200, settings_reply(request->slot));
-}
-
-static void reply_written(struct request *request)
-{
-	request_reply_written(request, settings_reply(request->slot));
+	return request_reply(request, 200,
+			     settings_reply(request->slot, &request->slot->panel->regs));
 }
 
 int api_check_settings_role(struct request *request, json_t *settings)
@@ -36,6 +31,7 @@ int api_check_settings_role(struct request *request, json_t *settings)
 int api_patch_settings(struct request *request)
 {
 	struct regs regs = request->slot->panel->regs;
+	_layer_ struct layer edit = { 0 };
 	const char *name;
 	json_t *value;
 	int r;
@@ -49,10 +45,10 @@ int api_patch_settings(struct request *request)
 							&request->error);
 	}
 	if (r == 0)
-		r = settings_apply(request->model, &regs, request->body, FIELDS_SETTINGS,
-				   &request->error);
+		r = settings_read(request->model, &regs, request->body, FIELDS_SETTINGS, &edit,
+				  &request->error);
 	if (r < 0)
 		return r;
-	return slot_write(request->slot, &regs, NULL, request->force,
-			  request_op(request, reply_written), &request->error);
+	request->kept = settings_reply(request->slot, &regs);
+	return api_write(request, &edit);
 }

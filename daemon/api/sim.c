@@ -1,6 +1,8 @@
 #include "sim/sim.h"
 #include "api/handlers.h"
 
+#include <string.h>
+
 #define FAULT_COUNT_MAX 1000000
 
 static int check_simulated(struct request *request)
@@ -27,8 +29,8 @@ int api_post_fault(struct request *request)
 	if (r == 0)
 		r = json_check_keys(request->body, "kind, count", &request->error);
 	if (r == 0 && json_has(request->body, "count"))
-		r = json_get_whole(request->body, "count", 1, FAULT_COUNT_MAX, &count,
-				   &request->error);
+		r = json_get_whole(request->body, "count", !kind || strcmp(kind, "slow_bus") != 0,
+				   FAULT_COUNT_MAX, &count, &request->error);
 	if (r == 0)
 		r = sim_inject(request->slot->sim, kind ? kind : "", (unsigned int)count,
 			       &request->error);

@@ -1,18 +1,15 @@
 #include "api/handlers.h"
 #include "panel/vcd.h"
 
-#include <inttypes.h>
 #include <string.h>
 
-static json_t *frame_to_json(const struct frame *frame)
+static json_t *frame_to_json(const struct trace_event *event)
 {
-	int clocks = (int)frame_clocks(frame);
-	uint64_t tx = (uint64_t)frame->tx << (frame->dummy_bits + frame->rx_bits);
+	const struct frame *last = &event->frame.parts[event->frame.count - 1];
+	_free_ char *tx = trace_frame_to_hex(event);
 
-	return json_pack("{s:i, s:o, s:o*}", "bits", clocks, "tx",
-			 json_sprintf("%0*" PRIx64, (clocks + 3) / 4, tx), "rx",
-			 frame->rx_bits ? json_sprintf("%0*x", frame->rx_bits / 4, frame->rx)
-					: NULL);
+	return json_pack("{s:i, s:s, s:o*}", "bits", (int)trace_frame_clocks(event), "tx", tx, "rx",
+			 last->rx_bits ? json_sprintf("%0*x", last->rx_bits / 4, last->rx) : NULL);
 }
 
 static json_t *event_to_json(const struct trace_event *event)
@@ -24,7 +21,7 @@ static json_t *event_to_json(const struct trace_event *event)
 		json_object_update_new(json, json_pack("{s:s, s:i}", "line", event->line.name,
 						       "level", event->line.level));
 	else if (event->kind == TRACE_FRAME)
-		json_object_update_new(json, frame_to_json(&event->frame));
+		json_object_update_new(json, frame_to_json(event));
 	else
 		json_object_set_new(json, event->kind == TRACE_DAC ? "dac" : "backlight",
 				    json_rounded(event->value, 3));

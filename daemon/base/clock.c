@@ -50,6 +50,11 @@ void timer_set_after(struct timer *timer, uint64_t delay_us)
 	timer_set(timer, clock_now_us(timer->clock) + delay_us);
 }
 
+void timer_set_soon(struct timer *timer)
+{
+	timer_set(timer, 0);
+}
+
 void timer_stop(struct timer *timer)
 {
 	timer_set(timer, TIME_NEVER);

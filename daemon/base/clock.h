@@ -17,9 +17,13 @@ struct timer {
 };
 
 struct clock {
-	uint64_t (*now_us)(struct clock *clock);
+	uint64_t (*now_us)(struct clock *clock); /* on any thread */
 	/* Asks for clock_fire_due() at that time. May be NULL. */
 	void (*wake_at)(struct clock *clock, uint64_t due_us);
+	/* For what would hold the timers up: see worker.h. NULL if there is none to be had. */
+	struct worker *(*new_worker)(struct clock *clock);
+	/* Only in a worker's step. */
+	void (*sleep)(struct clock *clock, uint64_t delay_us);
 	struct timer *timers; /* the running ones, soonest first */
 };
 
@@ -35,6 +39,8 @@ void timer_init(struct timer *timer, struct clock *clock, void (*fire)(void *dat
 /* Moves the timer to a time on the clock; TIME_NEVER stops it. */
 void timer_set(struct timer *timer, uint64_t due_us);
 void timer_set_after(struct timer *timer, uint64_t delay_us);
+/* Has it fire as soon as the loop is reached again. */
+void timer_set_soon(struct timer *timer);
 void timer_stop(struct timer *timer);
 
 static inline bool timer_is_running(const struct timer *timer)

@@ -4,17 +4,18 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-/* All that happens while chip select is low, MSB first: bits out, idle clocks, then bits in. */
+/*
+ * All that happens while chip select is low, MSB first: bits out, idle clocks, then bits in. A
+ * frame of any length is a row of these, each but the last of which `continues`.
+ */
 struct frame {
 	uint32_t tx;
 	uint8_t tx_bits;
 	uint8_t dummy_bits;
 	uint8_t rx_bits;
 	uint16_t rx;
+	bool continues;
 };
-
-/* No access to one register takes more frames. */
-#define FRAMES_MAX 2
 
 static inline unsigned int frame_clocks(const struct frame *frame)
 {

@@ -1,5 +1,7 @@
 #include "base/loop.h"
 
+#include "base/thread.h"
+
 #include <time.h>
 
 /* Not sd_event_now(): that is the time of the loop's wake-up, which would shorten waits. */
@@ -16,6 +18,16 @@ static void wake_at(struct clock *clock, uint64_t due_us)
 	sd_event_source_set_time(container_of(clock, struct loop, clock)->timer, due_us);
 }
 
+static struct worker *new_worker(struct clock *clock)
+{
+	return thread_worker_new(container_of(clock, struct loop, clock)->event);
+}
+
+static void sleep_us(struct clock *clock, uint64_t delay_us)
+{
+	usleep((useconds_t)delay_us);
+}
+
 static int on_timer(sd_event_source *source, uint64_t due_us, void *data)
 {
 	clock_fire_due(data);
@@ -26,7 +38,7 @@ int loop_init(struct loop *loop)
 {
 	int r;
 
-	*loop = (struct loop){ .clock = { .now_us = now_us, .wake_at = wake_at } };
+	*loop = (struct loop){ .clock = { now_us, wake_at, new_worker, sleep_us } };
 	r = sd_event_new(&loop->event);
 	/* The default accuracy of 250 ms would be added to every wait. */
 	if (r >= 0)

@@ -146,6 +146,30 @@ bool text_to_unsigned(const char *text, uint64_t max, uint64_t *value)
 	return errno == 0 && *value <= max;
 }
 
+static const char hex_digits[] = "0123456789abcdef";
+
+void text_from_bytes(char *text, const uint8_t *bytes, size_t size)
+{
+	for (size_t i = 0; i < size; i++) {
+		*text++ = hex_digits[bytes[i] >> 4];
+		*text++ = hex_digits[bytes[i] & 15];
+	}
+	*text = '\0';
+}
+
+int text_to_bytes(const char *text, uint8_t *bytes, size_t size_max)
+{
+	size_t size = 0;
+
+	for (; *text; text += 2) {
+		if (size == size_max || !isxdigit((unsigned char)text[0]) ||
+		    !isxdigit((unsigned char)text[1]))
+			return -1;
+		bytes[size++] = (uint8_t)strtoul((const char[]){ text[0], text[1], 0 }, NULL, 16);
+	}
+	return (int)size;
+}
+
 bool text_to_double(const char *text, double *value)
 {
 	char *end;

@@ -24,6 +24,10 @@ int text_check_serial(const char *serial, struct error *error);
 
 /* "16392", "0x4008" or "4008h". */
 bool text_to_unsigned(const char *text, uint64_t max, uint64_t *value);
+/* Two hex digits for each byte, and a terminator. */
+void text_from_bytes(char *text, const uint8_t *bytes, size_t size);
+/* The reverse. Returns how many bytes there are, or -1 if that is no such text or too long. */
+int text_to_bytes(const char *text, uint8_t *bytes, size_t size_max);
 /* A finite decimal number and nothing else. */
 bool text_to_double(const char *text, double *value);
 

@@ -18,6 +18,11 @@ void *xcalloc(size_t count, size_t size)
 	return or_abort(calloc(MAX(count, 1), size));
 }
 
+void *xrealloc(void *pointer, size_t count, size_t size)
+{
+	return or_abort(reallocarray(pointer, MAX(count, 1), size));
+}
+
 void *xmemdup(const void *data, size_t size)
 {
 	return memcpy(or_abort(malloc(MAX(size, 1))), data, size);

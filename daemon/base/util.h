@@ -41,6 +41,7 @@ static inline void close_pointer(const int *fd)
  * the service manager restarts the daemon, which is safer than a half-made panel.
  */
 void *xcalloc(size_t count, size_t size);
+void *xrealloc(void *pointer, size_t count, size_t size);
 void *xmemdup(const void *data, size_t size);
 char *xstrdup(const char *text);
 char *xasprintf(const char *format, ...) _printf_(1, 2);

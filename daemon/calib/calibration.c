@@ -11,17 +11,30 @@ static void on_trial_end(void *data)
 
 	log_message(LOG_INFO, calibration->panel->options.name,
 		    "the VCOM trial was not saved, and is reverted");
-	calibration_revert(calibration, NULL);
+	calibration_revert(calibration);
 }
 
-void calibration_init(struct calibration *calibration, struct panel *panel, struct clock *clock,
-		      bool supported, uint64_t trial_us)
+/* Power-off ends a trial. */
+static void on_panel_changed(struct watcher *watcher)
+{
+	struct calibration *calibration = container_of(watcher, struct calibration, watcher);
+	enum power_state state = panel_state(calibration->panel);
+	bool is_off = state == POWER_OFF || state == POWER_FAULT;
+	bool went_off = is_off && !calibration->was_off;
+
+	calibration->was_off = is_off;
+	if (went_off && calibration_on_trial(calibration))
+		on_trial_end(calibration);
+}
+
+void calibration_init(struct calibration *calibration, struct panel *panel, bool supported,
+		      uint64_t trial_us)
 {
 	*calibration = (struct calibration){
 		.panel = panel, .supported = supported, .trial_us = trial_us, .was_off = true
 	};
-	model_initial_regs(panel->model, &calibration->baseline);
-	timer_init(&calibration->trial_timer, clock, on_trial_end, calibration);
+	timer_init(&calibration->trial_timer, panel->clock, on_trial_end, calibration);
+	panel_watch(panel, &calibration->watcher, on_panel_changed);
 }
 
 void calibration_finish(struct calibration *calibration)
@@ -29,13 +42,14 @@ void calibration_finish(struct calibration *calibration)
 	timer_stop(&calibration->trial_timer);
 	json_decref(calibration->record);
 	json_decref(calibration->trial_details);
+	free(calibration->refusal);
 }
 
 const char *calibration_state(const struct calibration *calibration)
 {
 	if (!calibration->supported)
 		return "unsupported";
-	if (calibration_on_trial(calibration))
+	if (calibration_is_passing(calibration))
 		return "trial";
 	return calibration->record ? "stored" : "none";
 }
@@ -66,34 +80,46 @@ int calibration_check_trial(const struct calibration *calibration, unsigned int 
 		code);
 }
 
-void calibration_use_record(struct calibration *calibration, json_t *record, struct panel_op *op)
+void calibration_use_record(struct calibration *calibration, json_t *record)
 {
-	const struct panel *panel = calibration->panel;
+	struct panel *panel = calibration->panel;
+	struct layer layer = { 0 };
 	struct regs regs;
 	struct error error;
 
-	model_initial_regs(panel->model, &calibration->baseline);
-	regs = calibration->baseline;
+	free(calibration->refusal);
+	calibration->refusal = NULL;
+	layers_compose(panel->model, &panel->layers, LAYER_USER, &regs);
 	if (!calibration->supported) {
 		record = NULL;
 	} else if (record && record_apply(panel->model, record, &regs, &error) < 0) {
-		log_message(LOG_ERR, panel->options.name, "record %s is not used: %s",
-			    json_text(record, "id"), error.text);
+		calibration->refusal =
+			xasprintf("record %s is not used: %s", json_text(record, "id"), error.text);
+		log_message(LOG_ERR, panel->options.name, "%s", calibration->refusal);
 		record = NULL;
-	} else {
-		calibration->baseline = regs;
+	} else if (record) {
+		layer_put_fields(panel->model, &layer, &regs, FIELD_VCOM);
 	}
 	json_incref(record);
 	json_decref(calibration->record);
 	calibration->record = record;
-	calibration_revert(calibration, op);
+	panel_set_layer(panel, LAYER_RECORD, layer);
+	calibration_revert(calibration);
 }
 
-void calibration_try(struct calibration *calibration, uint64_t timeout_us, json_t *details)
+void calibration_try(struct calibration *calibration, struct layer trial, uint64_t timeout_us,
+		     json_t *details)
 {
 	json_decref(calibration->trial_details);
 	calibration->trial_details = details;
 	timer_set_after(&calibration->trial_timer, timeout_us);
+	panel_set_layer(calibration->panel, LAYER_TRIAL, trial);
+}
+
+void calibration_revert(struct calibration *calibration)
+{
+	timer_stop(&calibration->trial_timer);
+	panel_set_layer(calibration->panel, LAYER_TRIAL, (struct layer){ 0 });
 }
 
 unsigned int calibration_seconds_left(const struct calibration *calibration)
@@ -104,35 +130,4 @@ unsigned int calibration_seconds_left(const struct calibration *calibration)
 	if (!timer_is_running(timer) || timer->due_us <= now_us)
 		return 0;
 	return (unsigned int)((timer->due_us - now_us - 1) / SECONDS(1) + 1);
-}
-
-void calibration_write(struct calibration *calibration, const struct regs *regs,
-		       const struct address_list *always, struct panel_op *op)
-{
-	struct panel *panel = calibration->panel;
-
-	if (model_fields_differ(panel->model, FIELD_VCOM, regs, &panel->regs))
-		calibration_try(calibration, calibration->trial_us, NULL);
-	panel_write(panel, regs, always, op);
-}
-
-void calibration_revert(struct calibration *calibration, struct panel_op *op)
-{
-	struct panel *panel = calibration->panel;
-	struct regs regs = panel->regs;
-
-	timer_stop(&calibration->trial_timer);
-	model_copy_fields(panel->model, FIELD_VCOM, &regs, &calibration->baseline);
-	panel_write(panel, &regs, NULL, op);
-}
-
-void calibration_follow_power(struct calibration *calibration)
-{
-	enum power_state state = panel_state(calibration->panel);
-	bool is_off = state == POWER_OFF || state == POWER_FAULT;
-	bool went_off = is_off && !calibration->was_off;
-
-	calibration->was_off = is_off;
-	if (went_off && calibration_on_trial(calibration))
-		on_trial_end(calibration);
 }

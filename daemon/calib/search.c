@@ -9,8 +9,6 @@
 #define SETTLE_US MS(70)
 #define SAMPLE_US MS(1)
 #define READING_TIMEOUT_US SECONDS(60)
-/* A probe must not be reverted while it is being read. */
-#define PROBE_TRIAL_US (2 * READING_TIMEOUT_US)
 #define STRIDE_VOLTS 0.12
 /* In percent. A meter is trusted to be steadier than a bare photodiode. */
 #define SENSOR_NOISE 0.5
@@ -33,68 +31,63 @@ static const struct field *vcom_field(const struct search *search)
 
 static void enter(struct search *search, enum search_state state)
 {
+	struct panel *panel = panel_of(search);
+
 	search->state = state;
-	search->changed(search->data);
+	/* A dimmed backlight flickers by itself. */
+	panel_set_full_light(panel, is_active(search));
+	if (!is_active(search)) {
+		timer_stop(&search->timer);
+		panel_set_layer(panel, LAYER_PROBE, (struct layer){ 0 });
+	}
 	if (state != SEARCH_RUNNING)
-		ops_finish(&search->ops, state == SEARCH_FAILED ? &search->error : NULL);
-}
-
-/* Other settings may have been changed meanwhile, and are left as they are. */
-static void write_vcom(struct search *search, const struct regs *from, uint64_t trial_us,
-		       json_t *details, struct panel_op *op)
-{
-	struct regs regs = panel_of(search)->regs;
-
-	model_copy_fields(panel_of(search)->model, FIELD_VCOM, &regs, from);
-	calibration_try(search->calibration, trial_us, json_incref(details));
-	panel_write(panel_of(search), &regs, NULL, op);
-}
-
-static void restore_backlight(struct search *search)
-{
-	if (panel_of(search)->backlight.percent == 100)
-		panel_set_backlight(panel_of(search), search->percent, 0, NULL);
+		outbox_post_all(&panel->outbox, &search->ops,
+				state == SEARCH_FAILED ? &search->error : NULL);
 }
 
 static void fail(struct search *search, const struct error *error)
 {
-	uint64_t now_us = clock_now_us(search->timer.clock);
-
 	search->error = *error;
-	search->state = SEARCH_FAILED;
-	timer_stop(&search->timer);
-	if (now_us < search->trial_end_us && calibration_on_trial(search->calibration))
-		write_vcom(search, &search->before, search->trial_end_us - now_us,
-			   search->trial_details, NULL);
-	else
-		calibration_revert(search->calibration, NULL);
-	restore_backlight(search);
 	enter(search, SEARCH_FAILED);
 }
 
+/* The last probe joins the trial. */
 static void succeed(struct search *search)
 {
-	search->state = SEARCH_DONE;
-	calibration_try(search->calibration, search->calibration->trial_us,
+	const struct layers *layers = &panel_of(search)->layers;
+	struct layer trial = layer_copy(&layers->of[LAYER_TRIAL]);
+
+	FOR_EACH_CHANGE(change, &layers->of[LAYER_PROBE])
+		layer_put(&trial, change);
+	calibration_try(search->calibration, trial, search->calibration->trial_us,
 			json_pack("{s:s, s:o}", "method", search->external ? "meter" : "sensor",
 				  "flicker_percent", json_rounded(search->valley.best_value, 2)));
-	restore_backlight(search);
 	enter(search, SEARCH_DONE);
 }
 
-static void on_written(struct panel_op *op, const struct error *error)
+static void on_probed(struct panel_op *op, const struct error *error)
 {
-	struct search *search = container_of(op, struct search, write_op);
+	struct search *search = container_of(op, struct search, op);
 
-	search->writing = false;
+	search->busy = false;
 	if (!is_active(search))
 		return;
 	if (error)
 		fail(search, error);
+	else if (op->written == WRITTEN_PENDING)
+		search_cancel(search, "the chip had lost its state");
 	else if (search->phase == PHASE_RESULT)
 		succeed(search);
 	else
 		timer_set_after(&search->timer, SETTLE_US);
+}
+
+static struct panel_op *take_op(struct search *search,
+				void (*done)(struct panel_op *op, const struct error *error))
+{
+	search->busy = true;
+	search->op.done = done;
+	return &search->op;
 }
 
 static bool select_otp(const struct search *search, struct regs *regs)
@@ -115,6 +108,7 @@ static bool select_otp(const struct search *search, struct regs *regs)
 static void go_on(struct search *search)
 {
 	struct regs regs = search->regs;
+	struct layer probe = { 0 };
 	struct error error;
 	int r = search->phase == PHASE_VALLEY ? valley_next(&search->valley, &search->code, &error)
 					      : 0;
@@ -131,9 +125,12 @@ static void go_on(struct search *search)
 					? PHASE_OTP
 					: PHASE_RESULT;
 	search->sampling = false;
-	search->writing = true;
 	enter(search, SEARCH_RUNNING);
-	write_vcom(search, &regs, PROBE_TRIAL_US, NULL, &search->write_op);
+	layer_put_fields(panel_of(search)->model, &probe, &regs, FIELD_VCOM);
+	panel_set_layer(panel_of(search), LAYER_PROBE, probe);
+	/* A reading says something about this code only if the rest of the chip is as it should be.
+	 */
+	panel_await_check(panel_of(search), take_op(search, on_probed));
 }
 
 static void take_reading(struct search *search, double percent)
@@ -146,25 +143,24 @@ static void take_reading(struct search *search, double percent)
 	go_on(search);
 }
 
-static void sample(struct search *search)
+static void on_sampled(struct panel_op *op, const struct error *failure)
 {
-	struct sensor *sensor = search->board->sensor;
-	struct clock *clock = search->timer.clock;
+	struct search *search = container_of(op, struct search, op);
 	struct error error;
-	double level, percent = 0;
-	int r = sensor->sample(sensor, &level, &error);
+	double percent = 0;
 
-	if (!search->sampling)
-		flicker_begin(&search->flicker, clock_now_us(clock),
-			      panel_frame_us(panel_of(search)));
-	search->sampling = true;
-	if (r == 0 && flicker_add(&search->flicker, clock_now_us(clock), level)) {
-		timer_set_after(&search->timer, SAMPLE_US);
+	search->busy = false;
+	if (!is_active(search))
 		return;
-	}
-	if (r == 0)
-		r = flicker_percent(&search->flicker, &percent, &error);
-	if (r == 0) {
+	if (!search->sampling)
+		flicker_begin(&search->flicker, op->us, panel_frame_us(panel_of(search)));
+	search->sampling = true;
+	if (failure) {
+		error = *failure;
+	} else if (flicker_add(&search->flicker, op->us, op->level)) {
+		timer_set(&search->timer, op->us + SAMPLE_US);
+		return;
+	} else if (flicker_percent(&search->flicker, &percent, &error) == 0) {
 		take_reading(search, percent);
 		return;
 	}
@@ -182,47 +178,8 @@ static void on_timer(void *data)
 		timer_set_after(&search->timer, READING_TIMEOUT_US);
 		enter(search, SEARCH_AWAITING_READING);
 	} else {
-		sample(search);
+		panel_sample(panel_of(search), take_op(search, on_sampled));
 	}
-}
-
-void search_init(struct search *search, struct calibration *calibration, struct board *board,
-		 struct clock *clock, void (*changed)(void *data), void *data)
-{
-	*search = (struct search){ .calibration = calibration,
-				   .board = board,
-				   .changed = changed,
-				   .data = data,
-				   .write_op.done = on_written,
-				   .otp_percent = NAN };
-	timer_init(&search->timer, clock, on_timer, search);
-}
-
-void search_finish(struct search *search)
-{
-	timer_stop(&search->timer);
-	json_decref(search->trial_details);
-}
-
-bool search_defer_backlight(struct search *search, double percent)
-{
-	if (!is_active(search) || percent == 0)
-		return false;
-	search->percent = percent;
-	return true;
-}
-
-double search_lasting_backlight(const struct search *search)
-{
-	return is_active(search) ? search->percent : panel_of(search)->backlight.percent;
-}
-
-int search_check_idle(const struct search *search, struct error *error)
-{
-	if (is_active(search) || search->writing)
-		return error_set(error, EBUSY,
-				 "a search for VCOM is under way; wait for it, or cancel it");
-	return 0;
 }
 
 static bool is_lit(const struct panel *panel)
@@ -230,6 +187,47 @@ static bool is_lit(const struct panel *panel)
 	return panel->target == POWER_ON && panel_state(panel) == POWER_ON &&
 	       panel_is_at_rest(panel) && panel->backlight.output > 0 &&
 	       panel->backlight.percent > 0;
+}
+
+static void on_panel_changed(struct watcher *watcher)
+{
+	struct search *search = container_of(watcher, struct search, watcher);
+	const struct panel *panel = panel_of(search);
+
+	if (!is_active(search))
+		return;
+	if (panel->faults != search->faults && panel_problem(panel)) {
+		(void)error_set(&search->error, EIO, "%s", panel_problem(panel));
+		enter(search, SEARCH_FAILED);
+	} else if (!is_lit(panel)) {
+		search_cancel(search, "the panel went dark");
+	} else if (panel->changes != search->changes &&
+		   model_rest_differs(panel->model, FIELD_EVERYDAY | FIELD_VCOM | FIELD_POWER,
+				      &search->regs, &panel->regs)) {
+		search_cancel(search, "the drive was changed under it, which spoils its readings");
+	}
+	search->changes = panel->changes;
+}
+
+void search_init(struct search *search, struct calibration *calibration)
+{
+	search->calibration = calibration;
+	search->otp_percent = NAN;
+	timer_init(&search->timer, calibration->panel->clock, on_timer, search);
+	panel_watch(calibration->panel, &search->watcher, on_panel_changed);
+}
+
+void search_finish(struct search *search)
+{
+	timer_stop(&search->timer);
+}
+
+int search_check_idle(const struct search *search, struct error *error)
+{
+	if (is_active(search))
+		return error_set(error, EBUSY,
+				 "a search for VCOM is under way; wait for it, or cancel it");
+	return 0;
 }
 
 /* The safe codes lie side by side. */
@@ -262,29 +260,23 @@ int search_start(struct search *search, bool external, struct panel_op *op, stru
 	if (calibration_check_supported(search->calibration, error) < 0 ||
 	    search_check_idle(search, error) < 0)
 		return -EBUSY;
+	if (search->busy)
+		return error_set(error, EBUSY, "the last search is still ending; try again");
 	if (!is_lit(panel))
 		return error_set(error, EBUSY,
 				 "the panel is dark; it must be on and lit for a search");
-	if (!external && !search->board->sensor)
+	if (!external && !panel_has_sensor(panel))
 		return error_set(
 			error, EBUSY,
 			"the panel has no light sensor; configure one, or use an external meter");
 
 	search->external = external;
-	search->before = panel->regs;
-	search->trial_end_us = calibration_on_trial(search->calibration)
-				       ? search->calibration->trial_timer.due_us
-				       : 0;
-	json_decref(search->trial_details);
-	search->trial_details = json_incref(search->calibration->trial_details);
-	search->percent = panel->backlight.percent;
+	search->faults = panel->faults;
 	search->phase = PHASE_VALLEY;
 	search->otp_percent = NAN;
 	plan(search);
 	if (search->valley.max - search->valley.min < 2)
 		return error_set(error, EBUSY, "the safe range of VCOM is too narrow for a search");
-	/* A dimmed backlight flickers by itself. */
-	panel_set_backlight(panel, 100, 0, NULL);
 	ops_append(&search->ops, op);
 	go_on(search);
 	return 0;
@@ -315,12 +307,6 @@ void search_forget(struct search *search)
 {
 	search->valley.count = 0;
 	search->state = SEARCH_IDLE;
-}
-
-void search_follow_panel(struct search *search)
-{
-	if (is_active(search) && !is_lit(panel_of(search)))
-		search_cancel(search, "the panel went dark");
 }
 
 static json_t *volts_to_json(const struct search *search, int code)

@@ -1,4 +1,7 @@
-/* The search for a lit panel's best VCOM, by its light sensor or by readings from outside. */
+/*
+ * The search for a lit panel's best VCOM, by its light sensor or by readings from outside. Owns the
+ * layer of the probe, so whatever lies beneath comes back by itself.
+ */
 #pragma once
 
 #include "calib/calibration.h"
@@ -15,9 +18,7 @@ enum search_state {
 
 struct search {
 	struct calibration *calibration;
-	struct board *board;
-	void (*changed)(void *data);
-	void *data;
+	struct watcher watcher;
 
 	enum search_state state;
 	bool external;
@@ -32,21 +33,16 @@ struct search {
 	} phase;
 	double otp_percent; /* NaN if it was not measured */
 
-	/* To put back. */
-	struct regs before;
-	uint64_t trial_end_us; /* 0 if that was no trial */
-	json_t *trial_details;
-	double percent;
-
+	unsigned int changes, faults; /* the panel's, when last seen and at the start */
 	struct flicker flicker;
-	bool sampling, writing;
+	bool sampling;
+	bool busy; /* the panel has `op` */
 	struct timer timer;
-	struct panel_op write_op;
+	struct panel_op op;
 	struct panel_op *ops;
 };
 
-void search_init(struct search *search, struct calibration *calibration, struct board *board,
-		 struct clock *clock, void (*changed)(void *data), void *data);
+void search_init(struct search *search, struct calibration *calibration);
 void search_finish(struct search *search);
 
 /* In these, `op` may be NULL. It ends with the search, or when a reading from outside is wanted. */
@@ -57,12 +53,6 @@ int search_give_reading(struct search *search, double percent, struct panel_op *
 void search_cancel(struct search *search, const char *reason);
 /* Drops the result of a search that has ended. */
 void search_forget(struct search *search);
-/* To be called whenever the panel has changed. */
-void search_follow_panel(struct search *search);
-/* Readings need full light. Returns whether it keeps this level for its end; never for 0. */
-bool search_defer_backlight(struct search *search, double percent);
-/* The panel's level, or the one that it will have after the search. */
-double search_lasting_backlight(const struct search *search);
 /* Fails with EBUSY while VCOM is the search's to change. */
 int search_check_idle(const struct search *search, struct error *error);
 /* A new object with its progress or result. */

@@ -40,6 +40,9 @@ void slot_config_set_model(struct slot_config *slot, const struct model *model);
 int slot_config_read(struct config *config, struct section *section, struct error *error);
 void slot_config_finish(struct slot_config *slot);
 
+/* layer.c: its keys input, set.NAME and register.NAME. */
+int board_layer_read(struct panel_options *panel, struct section *section, struct error *error);
+
 /* wiring.c: the rest of that section. */
 int wiring_read(struct config *config, struct section *section, struct error *error);
 /* Adds the keys to an error's list of what is allowed. */

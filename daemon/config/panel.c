@@ -1,7 +1,6 @@
 /* The [panel NAME] sections, and those of their keys that are not about wiring. */
 #include "base/text.h"
 #include "config/config.h"
-#include "model/settings.h"
 
 #include <math.h>
 #include <string.h>
@@ -27,12 +26,13 @@ void slot_config_set_model(struct slot_config *slot, const struct model *model)
 	slot->panel.model = model;
 	slot->panel.format = model->formats;
 	slot->panel.readback = model->readback;
-	model_initial_regs(model, &slot->defaults);
+	slot->panel.least_percent = model->backlight.least_percent;
 }
 
 void slot_config_finish(struct slot_config *slot)
 {
 	wiring_finish(&slot->wiring);
+	layer_clear(&slot->panel.board);
 	free((char *)slot->panel.name);
 	free(slot->serial);
 }
@@ -65,15 +65,6 @@ static int parse_start(void *context, const char *value, struct error *error)
 	if (state >= 0)
 		slot_of(context)->start = state;
 	return MIN(state, 0);
-}
-
-static int parse_input(void *context, const char *value, struct error *error)
-{
-	struct slot_config *slot = slot_of(context);
-	_json_ json_t *name = json_string(value);
-
-	return setting_put(slot->panel.model, model_field(slot->panel.model, "input"),
-			   &slot->defaults, name, error);
 }
 
 static int parse_frame_rate(void *context, const char *value, struct error *error)
@@ -144,12 +135,20 @@ static int parse_handover(void *context, const char *value, struct error *error)
 	return value_to_flag(value, &slot_of(context)->handover, error);
 }
 
+static int parse_lamp_min(void *context, const char *value, struct error *error)
+{
+	struct panel_options *panel = &slot_of(context)->panel;
+
+	if (!panel->model->backlight.least_percent)
+		return error_set(error, EINVAL, "a %s has no lamp", panel->model->name);
+	return value_to_number(value, 0, 100, &panel->least_percent, error);
+}
+
 /* In the order in which they are read. */
 static const struct key keys[] = {
 	{ "model", parse_model },
 	{ "serial", parse_serial },
 	{ "start", parse_start },
-	{ "input", parse_input },
 	{ "frame_rate_hz", parse_frame_rate },
 	{ "refresh_interval_s", parse_refresh },
 	{ "trial_timeout_s", parse_trial },
@@ -158,6 +157,7 @@ static const struct key keys[] = {
 	{ "handover", parse_handover },
 	{ "frame", parse_frame },
 	{ "readback", parse_readback },
+	{ "lamp_min_percent", parse_lamp_min },
 	{ 0 },
 };
 
@@ -175,11 +175,15 @@ int slot_config_read(struct config *config, struct section *section, struct erro
 	if (r == 0)
 		r = section_read_keys(section, &keys[1], slot, error);
 	if (r == 0)
+		r = board_layer_read(&slot->panel, section, error);
+	if (r == 0)
 		r = wiring_read(config, section, error);
 	if (r < 0)
 		return r;
 	r = section_check_unused(section, keys, error);
-	if (r < 0)
+	if (r < 0) {
+		error_list(error, "input, set.NAME, register.NAME");
 		wiring_list_keys(slot->panel.model, error);
+	}
 	return r < 0 ? r : wiring_check(slot, section, error);
 }

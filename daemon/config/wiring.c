@@ -62,7 +62,6 @@ static int parse_spi_mode(void *context, const char *value, struct error *error)
 	return 0;
 }
 
-/* Transfers block the loop, so they may not be slow. */
 static int parse_spi_hz(void *context, const char *value, struct error *error)
 {
 	double hz;

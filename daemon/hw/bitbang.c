@@ -61,6 +61,8 @@ static void exchange(struct bitbang *bus, struct frame *frame)
 		rx = rx << 1 | receive_bit(bus, input, half_ns);
 	frame->rx = (uint16_t)(rx & ((1U << frame->rx_bits) - 1));
 
+	if (frame->continues && bus->result == 0)
+		return;
 	drive(bus, BITBANG_SCK, bus->spec.mode == 3);
 	device_spin_ns(half_ns);
 	/* Even after a failure: the chips drop a frame that ends early. */

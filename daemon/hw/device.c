@@ -3,11 +3,16 @@
 #include <string.h>
 #include <time.h>
 
+bool device_is_gone(int code)
+{
+	return code == ENOENT || code == ENODEV || code == ENXIO || code == ESHUTDOWN;
+}
+
 int device_error(struct error *error, int code, const char *path, const char *if_missing)
 {
 	const char *remedy = NULL;
 
-	if (code == ENOENT || code == ENODEV || code == ENXIO || code == ESHUTDOWN)
+	if (device_is_gone(code))
 		remedy = if_missing;
 	else if (code == EACCES)
 		remedy = "give paneld's user access to it, as the udev rules in 60-paneld.rules do";

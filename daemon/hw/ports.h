@@ -1,7 +1,7 @@
 /*
  * The ports through which a panel is driven. The Linux back ends beside this file implement them,
- * and so does the simulator. No call sleeps; each returns 0 or a negative errno, with `error`
- * filled in.
+ * and so does the simulator. Any call may block, so it is made in a burst (burst.h), one at a time
+ * for each port. Each returns 0 or a negative errno, with `error` filled in.
  */
 #pragma once
 
@@ -54,8 +54,13 @@ struct video {
 	int (*enable)(struct video *video, bool on, struct error *error);
 	/* Returns 1 or 0. NULL where that cannot be told. */
 	int (*is_enabled)(struct video *video, struct error *error);
+	/* Returns whether the source runs. NULL where it need not, or cannot, be asked. */
+	int (*look)(struct video *video, struct error *error);
 	void (*free)(struct video *video);
-	/* The source has stopped. The port calls changed(), if set, after it alters this. */
+	/*
+	 * The source had stopped when the port was opened. A port that is told of changes keeps
+	 * this current, and calls changed(), if that is set, from the loop.
+	 */
 	bool lost;
 	void (*changed)(void *data);
 	void *data;
@@ -71,6 +76,8 @@ struct board {
 	/* Gives them up, for open() to find anew. NULL where none can be unplugged. */
 	void (*close)(struct board *board);
 	void (*free)(struct board *board);
+	/* NULL where it always may. Only a simulator can promise to answer at once. */
+	bool (*may_block)(struct board *board);
 
 	struct spi *spi;
 	struct line *lines[LINES_MAX]; /* in the order of the model's pins */

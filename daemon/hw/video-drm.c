@@ -11,16 +11,17 @@
 #include <xf86drm.h>
 #include <xf86drmMode.h>
 
-#define POLL_US MS(100)
-#define STALLED_POLLS 3
+/* Longer than three frames at the slowest rate that a panel can be given. */
+#define STALL_US MS(300)
+#define FIRST_LOOK_US MS(2)
 
 struct drm {
 	struct video video;
+	struct clock *clock;
 	int fd;
 	uint32_t connector_id;
 	uint64_t sequence;
-	unsigned int stalls;
-	struct timer timer;
+	uint64_t running_until_us; /* by the last time that the counter moved */
 };
 
 /* False if the connector has no running CRTC. */
@@ -38,34 +39,38 @@ static bool read_sequence(const struct drm *drm, uint64_t *sequence)
 	return running;
 }
 
-static void poll_signal(void *data)
+static int drm_look(struct video *video, struct error *error)
 {
-	struct drm *drm = data;
+	struct drm *drm = container_of(video, struct drm, video);
 	uint64_t sequence = drm->sequence;
-	bool lost;
 
 	if (!read_sequence(drm, &sequence))
-		drm->stalls = STALLED_POLLS;
+		drm->running_until_us = 0;
 	else if (sequence != drm->sequence)
-		drm->stalls = 0;
-	else if (drm->stalls < STALLED_POLLS)
-		drm->stalls++;
+		drm->running_until_us = clock_now_us(drm->clock) + STALL_US;
 	drm->sequence = sequence;
-	timer_set_after(&drm->timer, POLL_US);
+	return clock_now_us(drm->clock) < drm->running_until_us;
+}
 
-	lost = drm->stalls == STALLED_POLLS;
-	if (lost != drm->video.lost) {
-		drm->video.lost = lost;
-		if (drm->video.changed)
-			drm->video.changed(drm->video.data);
+/* One reading of the counter is no evidence: it has to be seen to move. */
+static bool is_running(struct drm *drm, struct error *error)
+{
+	uint64_t end_us = clock_now_us(drm->clock) + STALL_US;
+
+	if (!read_sequence(drm, &drm->sequence))
+		return false;
+	while (clock_now_us(drm->clock) < end_us) {
+		drm->clock->sleep(drm->clock, FIRST_LOOK_US);
+		if (drm_look(&drm->video, error))
+			return true;
 	}
+	return false;
 }
 
 static void drm_free(struct video *video)
 {
 	struct drm *drm = container_of(video, struct drm, video);
 
-	timer_stop(&drm->timer);
 	close_pointer(&drm->fd);
 	free(drm);
 }
@@ -139,14 +144,15 @@ int video_drm_open(const char *connector, struct clock *clock, struct video **vi
 	struct drm *drm = xcalloc(1, sizeof(*drm));
 	int r;
 
-	*drm = (struct drm){ .video.free = drm_free, .fd = -1 };
-	timer_init(&drm->timer, clock, poll_signal, drm);
+	*drm = (struct drm){ .video = { .look = drm_look, .free = drm_free },
+			     .clock = clock,
+			     .fd = -1 };
 	r = set_up(drm, connector, error);
 	if (r < 0) {
 		drm_free(&drm->video);
 		return r;
 	}
-	poll_signal(drm);
+	drm->video.lost = !is_running(drm, error);
 	*video = &drm->video;
 	return 0;
 }

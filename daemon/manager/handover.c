@@ -1,37 +1,58 @@
 /*
- * A note for the next daemon on where the panel rests, so that a restart or a crash need not flash
- * it. The note is withdrawn before a step begins. It is in /run, and ends with the boot.
+ * Notes for the next daemon, so that a restart or a crash need neither flash a panel nor light one
+ * that was suspended. A panel's note is withdrawn before a step begins. All end with the boot.
  */
 #include "base/json.h"
 #include "base/log.h"
-#include "manager/slot.h"
+#include "manager/internal.h"
 
 #include <stdio.h>
 #include <string.h>
+#include <systemd/sd-id128.h>
 
-/* The caller frees it. */
-static char *note_path(const struct slot *slot, const char *suffix)
+#define SUSPENSION "%s/suspended"
+
+/* Takes over the note. */
+static void write_note(const char *panel, const char *path, json_t *note)
 {
-	return xasprintf("%s/%s.json%s", slot->handover.directory, slot->name, suffix);
+	_free_ char *draft = xasprintf("%s.new", path);
+
+	if (json_dump_file(note, draft, 0) < 0 || rename(draft, path) < 0) {
+		log_message(LOG_WARNING, panel, "cannot write %s: %s", path, strerror(errno));
+		unlink(path);
+	}
+	json_decref(note);
 }
 
-bool slot_can_hand_over(const struct slot *slot)
+static void on_panel_changed(struct watcher *watcher)
 {
-	return slot->handover.directory && slot->config->handover && !slot->sim;
+	struct slot *slot = container_of(watcher, struct slot, handover.watcher);
+	const struct panel *panel = slot->panel;
+	/* "Off" promises nothing, and so still carries the target across a step. */
+	enum power_state state = panel_is_at_rest(panel) ? panel_state(panel) : POWER_OFF;
+
+	if (!slot->handover.path || (slot->handover.written && state == slot->handover.state &&
+				     panel->target == slot->handover.target &&
+				     panel->backlight.percent == slot->handover.percent))
+		return;
+	slot->handover.written = true;
+	slot->handover.state = state;
+	slot->handover.target = panel->target;
+	slot->handover.percent = panel->backlight.percent;
+	write_note(slot->name, slot->handover.path,
+		   json_pack("{s:s, s:s, s:s, s:f}", "model", slot->model->name, "state",
+			     power_state_name(state), "target", power_state_name(panel->target),
+			     "percent", panel->backlight.percent));
 }
 
-enum power_state slot_take_over(struct slot *slot)
+static enum power_state follow_note(struct slot *slot, const json_t *note)
 {
-	_free_ char *path = slot_can_hand_over(slot) ? note_path(slot, "") : NULL;
-	_json_ json_t *note = path ? json_load_file(path, 0, NULL) : NULL;
 	const char *model = json_text(note, "model"), *state = json_text(note, "state");
 	const char *target = json_text(note, "target");
 	struct error ignored;
 	double percent;
 	int rung, wanted;
 
-	if (path)
-		unlink(path);
 	if (!model || !state || !target || strcmp(model, slot->model->name) != 0)
 		return slot->config->start;
 	rung = power_state_find(state, &ignored);
@@ -45,43 +66,52 @@ enum power_state slot_take_over(struct slot *slot)
 	return wanted;
 }
 
-static void write_note(const struct slot *slot)
+enum power_state handover_begin(struct slot *slot, const char *directory)
 {
-	_free_ char *path = note_path(slot, ""), *draft = note_path(slot, ".new");
-	_json_ json_t *note = json_pack("{s:s, s:s, s:s, s:f}", "model", slot->model->name, "state",
-					power_state_name(slot->handover.state), "target",
-					power_state_name(slot->handover.target), "percent",
-					slot->handover.percent);
+	_json_ json_t *note = NULL;
 
-	if (json_dump_file(note, draft, 0) < 0 || rename(draft, path) < 0) {
-		log_message(LOG_WARNING, slot->name, "cannot write %s: %s", path, strerror(errno));
-		unlink(path);
-	}
+	if (!directory || !slot->config->handover || slot->sim)
+		return slot->config->start;
+	slot->handover.path = xasprintf("%s/%s.json", directory, slot->name);
+	note = json_load_file(slot->handover.path, 0, NULL);
+	unlink(slot->handover.path);
+	panel_watch(slot->panel, &slot->handover.watcher, on_panel_changed);
+	return follow_note(slot, note);
 }
 
-void slot_follow_handover(struct slot *slot)
+void handover_end(struct slot *slot)
 {
-	const struct panel *panel = slot->panel;
-	/* "Off" promises nothing, and so still carries the target across a step. */
-	enum power_state state = panel_is_at_rest(panel) ? panel_state(panel) : POWER_OFF;
-	double percent = search_lasting_backlight(&slot->search);
-
-	if (!slot_can_hand_over(slot) ||
-	    (slot->handover.written && state == slot->handover.state &&
-	     panel->target == slot->handover.target && percent == slot->handover.percent))
-		return;
-	slot->handover.written = true;
-	slot->handover.state = state;
-	slot->handover.target = panel->target;
-	slot->handover.percent = percent;
-	write_note(slot);
+	if (slot->handover.path)
+		unlink(slot->handover.path);
+	free(slot->handover.path);
+	slot->handover.path = NULL;
 }
 
-void slot_end_handover(struct slot *slot)
+/* Its directory may be one that outlasts the boot. */
+static json_t *suspension_note(void)
 {
-	_free_ char *path = slot->handover.directory ? note_path(slot, "") : NULL;
+	sd_id128_t boot = SD_ID128_NULL;
 
-	if (path)
+	sd_id128_get_boot(&boot);
+	return json_pack("{s:o}", "boot",
+			 json_sprintf(SD_ID128_FORMAT_STR, SD_ID128_FORMAT_VAL(boot)));
+}
+
+void handover_note_suspension(const char *directory, bool suspended)
+{
+	_free_ char *path = directory ? xasprintf(SUSPENSION, directory) : NULL;
+
+	if (path && suspended)
+		write_note(NULL, path, suspension_note());
+	else if (path)
 		unlink(path);
-	slot->handover.directory = NULL;
+}
+
+bool handover_finds_suspension(const char *directory)
+{
+	_free_ char *path = directory ? xasprintf(SUSPENSION, directory) : NULL;
+	_json_ json_t *found = path ? json_load_file(path, 0, NULL) : NULL;
+	_json_ json_t *expected = suspension_note();
+
+	return json_equal(found, expected);
 }

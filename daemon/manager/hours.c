@@ -1,6 +1,6 @@
 /* How long the fitted module's backlight has been lit. It is saved seldom, to spare the card. */
 #include "base/json.h"
-#include "manager/slot.h"
+#include "manager/internal.h"
 #include "store/actions.h"
 
 #define SAVE_INTERVAL_US SECONDS(3600)
@@ -37,7 +37,7 @@ static void on_paid(void *data, json_t *result, const struct error *error)
 	free(payment);
 }
 
-void slot_save_owed_hours(struct slot *slot)
+void hours_save_owed(struct slot *slot)
 {
 	const char *serial;
 	json_t *seconds;
@@ -55,38 +55,48 @@ void slot_save_owed_hours(struct slot *slot)
 	json_object_clear(slot->hours.owed);
 }
 
-void slot_save_hours(struct slot *slot)
+void hours_save(struct slot *slot)
 {
 	uint64_t seconds = unsaved_us(slot) / SECONDS(1);
 
 	timer_stop(&slot->hours.timer);
 	/* Until the store has named the module, it is not known whose hours these are. */
-	if (slot->loaded && seconds > 0) {
+	if (slot->persist.loaded && seconds > 0) {
 		slot->hours.counted_us += SECONDS(seconds);
 		slot->hours.stored_s += (double)seconds;
 		owe(slot, slot->serial ? slot->serial : "", (json_int_t)seconds);
 	}
-	slot_save_owed_hours(slot);
+	hours_save_owed(slot);
 }
 
-void slot_follow_hours(struct slot *slot)
+static void on_panel_changed(struct watcher *watcher)
 {
+	struct slot *slot = container_of(watcher, struct slot, hours.watcher);
 	enum power_state state = panel_state(slot->panel);
 
 	if (state == POWER_OFF || state == POWER_FAULT)
-		slot_save_hours(slot);
+		hours_save(slot);
 	else if (slot->panel->backlight.output > 0 && !timer_is_running(&slot->hours.timer))
 		timer_set_after(&slot->hours.timer, SAVE_INTERVAL_US);
 }
 
 static void on_timer(void *data)
 {
-	slot_save_hours(data);
-	slot_follow_hours(data);
+	struct slot *slot = data;
+
+	hours_save(slot);
+	on_panel_changed(&slot->hours.watcher);
 }
 
-void slot_init_hours(struct slot *slot, struct clock *clock)
+void hours_init(struct slot *slot)
 {
 	slot->hours.owed = json_object();
-	timer_init(&slot->hours.timer, clock, on_timer, slot);
+	timer_init(&slot->hours.timer, slot->panel->clock, on_timer, slot);
+	panel_watch(slot->panel, &slot->hours.watcher, on_panel_changed);
+}
+
+void hours_finish(struct slot *slot)
+{
+	timer_stop(&slot->hours.timer);
+	json_decref(slot->hours.owed);
 }

@@ -1,6 +1,7 @@
 #include "manager/import.h"
 
 #include "base/json.h"
+#include "manager/internal.h"
 #include "store/actions.h"
 
 #include <math.h>
@@ -16,6 +17,10 @@ static bool is_same(const char *key, const json_t *stored, const json_t *given)
 
 		return json_equal(stored, drive);
 	}
+	/* A copy that has passed through an older daemon has lost it. */
+	if (strcmp(key, "measured_under") == 0 &&
+	    !(json_is_object(stored) && json_is_object(given)))
+		return true;
 	if (json_is_number(stored) && json_is_number(given))
 		return fabs(json_number_value(stored) - json_number_value(given)) < 1e-6;
 	return given ? json_equal(stored, given) : json_is_null(stored);
@@ -72,6 +77,8 @@ static void refresh_next_slot(struct panel_op *op, const struct error *error)
 {
 	struct import_job *job = container_of(op, struct import_job, op.op);
 
+	json_decref(job->op.mishap);
+	job->op.mishap = NULL;
 	if (job->added && !job->dry_run && job->next_slot < job->manager->count)
 		slot_refresh_record(job->manager->slots[job->next_slot++], &job->op);
 	else

@@ -1,4 +1,4 @@
-#include "manager/manager.h"
+#include "manager/internal.h"
 
 #include <string.h>
 
@@ -7,15 +7,11 @@ static void check_parked(struct manager *manager)
 	for (size_t i = 0; manager->parking_ops && i < manager->count; i++)
 		if (!panel_is_parked(manager->slots[i]->panel))
 			return;
-	ops_finish(&manager->parking_ops, NULL);
+	outbox_post_all(&manager->outbox, &manager->parking_ops, NULL);
 }
 
-static void on_slot_changed(struct slot *slot, void *data)
+void manager_note_change(struct manager *manager, struct slot *slot)
 {
-	struct manager *manager = data;
-
-	if (manager->started)
-		slot_follow_handover(slot);
 	if (manager->changed)
 		manager->changed(manager, slot);
 	check_parked(manager);
@@ -25,46 +21,67 @@ void manager_init(struct manager *manager, const struct slot_config *configs, si
 		  struct clock *clock, struct store *store)
 {
 	*manager = (struct manager){ .clock = clock, .store = store, .count = count };
-	for (size_t i = 0; i < count; i++) {
-		manager->slots[i] = slot_new(&configs[i], clock, store, on_slot_changed, manager);
-		manager->slots[i]->index = i;
+	outbox_init(&manager->outbox, clock);
+	for (size_t i = 0; i < count; i++)
+		manager->slots[i] = slot_new(&configs[i], manager, i);
+}
+
+/* An op that ends may lead to another, in the store or in a panel. */
+void manager_end_ops(struct manager *manager)
+{
+	for (bool any = manager->store; any;) {
+		store_drain(manager->store);
+		any = outbox_deliver(&manager->outbox);
+		for (size_t i = 0; i < manager->count; i++)
+			any |= panel_end_ops(manager->slots[i]->panel);
 	}
+}
+
+void manager_save(struct manager *manager)
+{
+	for (size_t i = 0; i < manager->count; i++) {
+		persist_now(manager->slots[i]);
+		hours_save(manager->slots[i]);
+	}
+}
+
+void manager_catch_up(struct manager *manager)
+{
+	for (size_t i = 0; i < manager->count; i++)
+		persist_catch_up(manager->slots[i]);
 }
 
 void manager_finish(struct manager *manager)
 {
 	if (!manager->store)
 		return;
-	store_drain(manager->store);
-	for (size_t i = 0; i < manager->count; i++) {
-		slot_save_now(manager->slots[i]);
-		slot_save_hours(manager->slots[i]);
-	}
+	manager_end_ops(manager);
+	manager_save(manager);
 	store_drain(manager->store);
 	for (size_t i = 0; i < manager->count; i++)
 		slot_free(manager->slots[i]);
 }
 
-void manager_start(struct manager *manager, const char *handover_directory)
+void manager_start(struct manager *manager, const char *run_directory, const char *state_directory)
 {
-	enum power_state targets[SLOTS_MAX] = { 0 };
-
-	for (size_t i = 0; i < manager->count; i++)
-		slot_load(manager->slots[i]);
+	manager_catch_up(manager);
 	store_drain(manager->store);
+	manager->note_directory = run_directory ? run_directory : state_directory;
+	manager->suspended = handover_finds_suspension(manager->note_directory);
 	for (size_t i = 0; i < manager->count; i++) {
-		manager->slots[i]->handover.directory = handover_directory;
-		targets[i] = slot_take_over(manager->slots[i]);
+		struct slot *slot = manager->slots[i];
+
+		panel_suspend(slot->panel, manager->suspended);
+		panel_set_power(slot->panel, handover_begin(slot, run_directory), NULL);
 	}
-	manager->started = true;
-	for (size_t i = 0; i < manager->count; i++)
-		panel_set_power(manager->slots[i]->panel, targets[i], NULL);
 }
 
 void manager_suspend(struct manager *manager, bool suspended, struct panel_op *op)
 {
 	struct error error;
 
+	if (suspended != manager->suspended)
+		handover_note_suspension(manager->note_directory, suspended);
 	manager->suspended = suspended;
 	for (size_t i = 0; i < manager->count; i++)
 		panel_suspend(manager->slots[i]->panel, suspended);
@@ -73,8 +90,8 @@ void manager_suspend(struct manager *manager, bool suspended, struct panel_op *o
 		check_parked(manager);
 	} else {
 		(void)error_set(&error, EBUSY, "superseded by a request to resume");
-		ops_finish(&manager->parking_ops, &error);
-		op->done(op, NULL);
+		outbox_post_all(&manager->outbox, &manager->parking_ops, &error);
+		outbox_post(&manager->outbox, op, NULL);
 	}
 }
 
@@ -85,11 +102,11 @@ void manager_stop(struct manager *manager, bool hand_over, struct panel_op *op)
 		struct slot *slot = manager->slots[i];
 
 		search_cancel(&slot->search, "paneld is stopping");
-		slot_save_now(slot);
-		if (hand_over && slot_can_hand_over(slot)) {
+		persist_now(slot);
+		if (hand_over && slot->handover.path) {
 			panel_hold(slot->panel);
 		} else {
-			slot_end_handover(slot);
+			handover_end(slot);
 			panel_set_power(slot->panel, POWER_OFF, NULL);
 		}
 	}

@@ -1,43 +1,60 @@
 #include "base/json.h"
 #include "base/text.h"
 #include "calib/record.h"
-#include "manager/slot.h"
+#include "manager/internal.h"
 #include "model/settings.h"
 #include "sim/sim.h"
 #include "store/actions.h"
 
 #include <string.h>
 
-static bool is_fitted(const struct slot *slot, const char *serial)
-{
-	return slot->serial && serial && strcmp(slot->serial, serial) == 0;
-}
-
-void slot_use_module(struct slot *slot, json_t *module, struct panel_op *op)
+void slot_use_module(struct slot *slot, json_t *module)
 {
 	const char *serial = json_text(module, "serial");
 
 	search_cancel(&slot->search, "the module was swapped");
 	/* A failure is kept, for whoever is following the search. */
-	if (slot->search.state == SEARCH_DONE && !is_fitted(slot, serial))
+	if (slot->search.state == SEARCH_DONE && !slot_holds(slot, slot->model, serial))
 		search_forget(&slot->search);
 	slot->hours.stored_s = json_number_value(json_object_get(module, "lit_seconds"));
 	free(slot->serial);
 	slot->serial = serial ? xstrdup(serial) : NULL;
 	if (slot->sim)
 		sim_set_serial(slot->sim, serial ? serial : "");
-	calibration_use_record(&slot->calibration, json_object_get(module, "record"), op);
+	calibration_use_record(&slot->calibration, json_object_get(module, "record"));
+}
+
+static void on_chip_done(struct panel_op *chip_op, const struct error *error)
+{
+	struct slot_op *op = container_of(chip_op, struct slot_op, chip_op);
+	const char *mishap = error ? error->text : panel_problem(op->slot->panel);
+
+	op->op.written = error ? WRITTEN_PENDING : chip_op->written;
+	if (!mishap && op->slot->manager->stopping)
+		mishap = "paneld is stopping";
+	if (mishap && op->op.written == WRITTEN_PENDING)
+		op->mishap = json_sprintf("it is stored, but not on the chip yet: %s", mishap);
+	op->op.done(&op->op, NULL);
+}
+
+/* What is stored stays so, whatever the chip makes of it. */
+static void await_chip(struct slot_op *op)
+{
+	op->chip_op.done = on_chip_done;
+	panel_await_chip(op->slot->panel, NULL, &op->chip_op);
 }
 
 static void on_fitted(void *data, json_t *module, const struct error *error)
 {
 	struct slot_op *op = data;
 
-	op->slot->swaps--;
-	if (error)
+	op->slot->module.swaps--;
+	if (error) {
 		op->op.done(&op->op, error);
-	else
-		slot_use_module(op->slot, module, &op->op);
+		return;
+	}
+	slot_use_module(op->slot, module);
+	await_chip(op);
 }
 
 int slot_fit_module(struct slot *slot, const char *serial, struct slot_op *op, struct error *error)
@@ -47,8 +64,8 @@ int slot_fit_module(struct slot *slot, const char *serial, struct slot_op *op, s
 	if (r < 0)
 		return r;
 	op->slot = slot;
-	slot->swaps++;
-	slot_save_hours(slot);
+	slot->module.swaps++;
+	hours_save(slot);
 	store_submit(slot->store, store_fit_module,
 		     json_pack("{s:s, s:s, s:s, s:s?}", "panel", slot->name, "model",
 			       slot->model->name, "serial", serial, "configured_serial",
@@ -57,18 +74,28 @@ int slot_fit_module(struct slot *slot, const char *serial, struct slot_op *op, s
 	return 0;
 }
 
+/* Every panel that names the module takes the record, so that they cannot disagree. */
 static void on_record_added(void *data, json_t *record, const struct error *error)
 {
 	struct slot_op *op = data;
+	const struct manager *manager = op->slot->manager;
+	const char *serial = json_text(record, "serial");
+	_layer_ struct layer trial = layer_copy(&op->slot->panel->layers.of[LAYER_TRIAL]);
 
 	op->result = json_incref(record);
+	for (size_t i = 0; !error && i < manager->count; i++) {
+		if (!slot_holds(manager->slots[i], op->slot->model, serial))
+			continue;
+		search_cancel(&manager->slots[i]->search, "a record was saved");
+		calibration_use_record(&manager->slots[i]->calibration, record);
+	}
 	/* The module may have been swapped while the record was being written. */
-	if (error || !is_fitted(op->slot, json_text(record, "serial"))) {
+	if (error || !slot_holds(op->slot, op->slot->model, serial)) {
 		op->op.done(&op->op, error);
 		return;
 	}
-	search_cancel(&op->slot->search, "a record was saved");
-	calibration_use_record(&op->slot->calibration, record, &op->op);
+	slot_keep_trial(op->slot, &trial);
+	await_chip(op);
 }
 
 int slot_step_trial(struct slot *slot, int step, uint64_t timeout_us, struct panel_op *op,
@@ -76,6 +103,7 @@ int slot_step_trial(struct slot *slot, int step, uint64_t timeout_us, struct pan
 {
 	const struct field *vcom = model_field(slot->model, "vcom");
 	struct regs regs = slot->panel->regs;
+	struct layer trial;
 	int code;
 
 	if (calibration_check_supported(&slot->calibration, error) < 0 ||
@@ -89,9 +117,10 @@ int slot_step_trial(struct slot *slot, int step, uint64_t timeout_us, struct pan
 			       (unsigned int)MAX(0, MIN(code + step, (int)field_code_max(vcom)))));
 	if (code < 0)
 		return error_set(error, EBUSY, "no VCOM is safe beside the other drive settings");
-	field_put(vcom, &regs, (unsigned int)code);
-	calibration_try(&slot->calibration, timeout_us, NULL);
-	panel_write(slot->panel, &regs, NULL, op);
+	trial = layer_copy(&slot->panel->layers.of[LAYER_TRIAL]);
+	layer_put_setting(&trial, vcom, (unsigned int)code);
+	calibration_try(&slot->calibration, trial, timeout_us, NULL);
+	panel_await_chip(slot->panel, NULL, op);
 	return 0;
 }
 
@@ -100,25 +129,23 @@ static void on_current_record(void *data, json_t *record, const struct error *er
 	struct slot_op *op = data;
 	struct calibration *calibration = &op->slot->calibration;
 
-	if (error || !is_fitted(op->slot, json_text(record, "serial")) ||
+	if (error || !slot_holds(op->slot, op->slot->model, json_text(record, "serial")) ||
 	    json_equal(json_object_get(record, "id"), json_object_get(calibration->record, "id"))) {
 		op->op.done(&op->op, error);
 		return;
 	}
 	search_cancel(&op->slot->search, "a newer record was imported");
-	calibration_use_record(calibration, record, &op->op);
+	calibration_use_record(calibration, record);
+	await_chip(op);
 }
 
 void slot_refresh_record(struct slot *slot, struct slot_op *op)
 {
 	op->slot = slot;
-	if (!slot->serial || !slot->calibration.supported)
-		op->op.done(&op->op, NULL);
-	else
-		store_submit(
-			slot->store, store_current_record,
-			json_pack("{s:s, s:s}", "model", slot->model->name, "serial", slot->serial),
-			on_current_record, op);
+	store_submit(slot->store, store_current_record,
+		     json_pack("{s:s, s:s?}", "model", slot->model->name, "serial",
+			       slot->calibration.supported ? slot->serial : NULL),
+		     on_current_record, op);
 }
 
 static int check_can_save(const struct slot *slot, json_t *body, struct error *error)
@@ -132,12 +159,12 @@ static int check_can_save(const struct slot *slot, json_t *body, struct error *e
 	if (calibration_check_supported(&slot->calibration, error) < 0 ||
 	    json_check_keys(body, keys, error) < 0 || search_check_idle(&slot->search, error) < 0)
 		return -error->code;
-	if (!slot->loaded)
+	if (!slot->persist.loaded)
 		return error_set(error, EIO, "the fitted module is not known yet: %s",
 				 store_problem(slot->store)
 					 ? store_problem(slot->store)
 					 : "the database is being read; try again");
-	if (slot->swaps)
+	if (slot->module.swaps)
 		return error_set(error, EBUSY,
 				 "the module is being swapped; save once that has been answered");
 	if (!slot->serial)

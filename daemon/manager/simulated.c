@@ -10,6 +10,11 @@ static int board_open(struct board *board, struct error *error)
 	return 0;
 }
 
+static bool board_may_block(struct board *board)
+{
+	return sim_may_block(container_of(board, struct simulated_board, board)->sim);
+}
+
 static void board_free(struct board *board)
 {
 	struct simulated_board *simulated = container_of(board, struct simulated_board, board);
@@ -29,6 +34,7 @@ struct board *simulated_board_new(const struct panel_options *options, const cha
 	simulated->board = (struct board){
 		.open = board_open,
 		.free = board_free,
+		.may_block = board_may_block,
 		.spi = sim_spi(sim),
 		.backlight = options->own_backlight ? NULL : sim_backlight(sim),
 		.dac = sim_dac(sim),

@@ -1,40 +1,30 @@
-#include "manager/slot.h"
-
 #include "base/json.h"
 #include "base/log.h"
-#include "manager/preset.h"
+#include "calib/record.h"
+#include "manager/internal.h"
 #include "manager/simulated.h"
-#include "model/settings.h"
+
+#include <string.h>
 
 static void log_arrival(struct slot *slot)
 {
 	enum power_state state = panel_state(slot->panel);
 	char field[32];
 
-	if (state != slot->panel->target || state == slot->logged || !panel_is_at_rest(slot->panel))
+	if (state != slot->panel->target || state == slot->slot.logged ||
+	    !panel_is_at_rest(slot->panel))
 		return;
-	slot->logged = state;
+	slot->slot.logged = state;
 	snprintf(field, sizeof(field), "POWER_STATE=%s", power_state_name(state));
 	log_with_field(LOG_INFO, slot->name, field, "is %s", power_state_name(state));
 }
 
-static void on_panel_changed(void *data)
+static void on_panel_changed(struct watcher *watcher)
 {
-	struct slot *slot = data;
+	struct slot *slot = container_of(watcher, struct slot, slot.watcher);
 
-	search_follow_panel(&slot->search);
-	calibration_follow_power(&slot->calibration);
-	slot_follow_hours(slot);
-	slot_follow_early_changes(slot);
 	log_arrival(slot);
-	slot->changed(slot, slot->data);
-}
-
-static void on_search_changed(void *data)
-{
-	struct slot *slot = data;
-
-	slot->changed(slot, slot->data);
+	manager_note_change(slot->manager, slot);
 }
 
 static bool can_adjust_vcom(const struct slot_config *config)
@@ -44,48 +34,42 @@ static bool can_adjust_vcom(const struct slot_config *config)
 		(config->simulated && !config->lacks_dac));
 }
 
-struct slot *slot_new(const struct slot_config *config, struct clock *clock, struct store *store,
-		      void (*changed)(struct slot *slot, void *data), void *data)
+struct slot *slot_new(const struct slot_config *config, struct manager *manager, size_t index)
 {
 	struct slot *slot = xcalloc(1, sizeof(*slot));
+	struct board *board = config->simulated
+				      ? simulated_board_new(&config->panel, config->serial,
+							    manager->clock, &slot->sim)
+				      : wiring_board_new(&config->wiring, manager->clock);
 
-	*slot = (struct slot){
-		.config = config,
-		.name = config->panel.name,
-		.model = config->panel.model,
-		.store = store,
-		.changed = changed,
-		.data = data,
-	};
-	if (config->simulated)
-		slot->board =
-			simulated_board_new(&config->panel, config->serial, clock, &slot->sim);
-	else
-		slot->board = wiring_board_new(&config->wiring, clock);
 	if (config->simulated && config->lacks_sensor)
-		slot->board->sensor = NULL;
-	slot->panel = panel_new(&config->panel, slot->board, &config->defaults, clock,
-				on_panel_changed, slot);
+		board->sensor = NULL;
+	slot->config = config;
+	slot->manager = manager;
+	slot->index = index;
+	slot->name = config->panel.name;
+	slot->model = config->panel.model;
+	slot->store = manager->store;
+	slot->panel = panel_new(&config->panel, board, manager->clock);
 	slot->saved_percent = slot->panel->backlight.percent;
-	calibration_init(&slot->calibration, slot->panel, clock, can_adjust_vcom(config),
+	calibration_init(&slot->calibration, slot->panel, can_adjust_vcom(config),
 			 config->trial_us);
-	search_init(&slot->search, &slot->calibration, slot->board, clock, on_search_changed, slot);
-	slot_init_persistence(slot, clock);
-	slot_init_hours(slot, clock);
+	search_init(&slot->search, &slot->calibration);
+	persist_init(slot);
+	hours_init(slot);
+	/* After the others, so that it tells of what they have done. */
+	panel_watch(slot->panel, &slot->slot.watcher, on_panel_changed);
 	return slot;
 }
 
 void slot_free(struct slot *slot)
 {
-	timer_stop(&slot->save_timer);
-	timer_stop(&slot->hours.timer);
+	hours_finish(slot);
+	persist_finish(slot);
 	search_finish(&slot->search);
 	calibration_finish(&slot->calibration);
 	panel_free(slot->panel);
-	slot->board->free(slot->board);
-	json_decref(slot->saved);
-	json_decref(slot->early.state);
-	json_decref(slot->hours.owed);
+	free(slot->handover.path);
 	free(slot->serial);
 	free(slot->preset);
 	free(slot);
@@ -96,74 +80,34 @@ unsigned int slot_setting_groups(const struct slot *slot)
 	return slot->calibration.supported ? FIELDS_SETTINGS : FIELDS_SAVED;
 }
 
-static void name_preset(struct slot *slot, const char *name)
+bool slot_holds(const struct slot *slot, const struct model *model, const char *serial)
 {
-	free(slot->preset);
-	slot->preset = name ? xstrdup(name) : NULL;
+	return slot->model == model && slot->serial && serial && strcmp(slot->serial, serial) == 0;
 }
 
-int slot_write(struct slot *slot, const struct regs *regs, const struct address_list *always,
-	       bool force, struct panel_op *op, struct error *error)
+json_t *slot_problems(const struct slot *slot)
 {
-	const struct regs *before = &slot->panel->regs;
-	int r = regs_check(slot->model, before, regs, force, error);
-
-	if (r == 0 && model_fields_differ(slot->model, FIELD_VCOM, regs, before))
-		r = search_check_idle(&slot->search, error);
-	if (r < 0)
-		return r;
-	if (model_fields_differ(slot->model, FIELDS_SAVED, regs, before))
-		name_preset(slot, NULL);
-	slot_save_soon(slot);
-	calibration_write(&slot->calibration, regs, always, op);
-	return 0;
+	return json_pack("[s*, s*, s*]", panel_problem(slot->panel), slot->calibration.refusal,
+			 slot->persist.problem);
 }
 
-void slot_set_backlight(struct slot *slot, double percent, uint64_t fade_us, struct panel_op *op)
+json_t *slot_warnings(const struct slot *slot)
 {
-	if (percent != search_lasting_backlight(&slot->search))
-		name_preset(slot, NULL);
-	/* A kiosk that reboots while it is dimmed to nothing must not come back dark. */
-	if (percent > 0)
-		slot->saved_percent = percent;
-	slot->early.level |= percent > 0;
-	slot_save_soon(slot);
-	if (!search_defer_backlight(&slot->search, percent)) {
-		panel_set_backlight(slot->panel, percent, fade_us, op);
-		return;
+	json_t *warnings = json_array();
+	struct error how;
+
+	for (size_t i = 0; i < slot->manager->count; i++) {
+		const struct slot *other = slot->manager->slots[i];
+
+		if (other != slot && slot_holds(other, slot->model, slot->serial))
+			json_array_append_new(
+				warnings,
+				json_sprintf(
+					"panel %s has the serial %s too, and so the same calibration; give each module its own",
+					other->name, slot->serial));
 	}
-	slot->changed(slot, slot->data);
-	if (op)
-		op->done(op, NULL);
-}
-
-int slot_apply_preset(struct slot *slot, json_t *preset, bool force, struct panel_op *op,
-		      struct error *error)
-{
-	const struct regs *live = &slot->panel->regs;
-	struct regs regs = *live;
-	int r = 0;
-
-	/* The default is this panel's own, and undoes what was forced too. */
-	if (preset_is_default(json_text(preset, "name"))) {
-		regs = slot->config->defaults;
-		model_copy_fields(slot->model, FIELD_VCOM | FIELD_POWER, &regs, live);
-	} else {
-		r = settings_apply(slot->model, &regs, json_object_get(preset, "settings"),
-				   FIELDS_SAVED, error);
-	}
-	if (r == 0)
-		r = regs_check(slot->model, live, &regs, force, error);
-	if (r < 0)
-		return r;
-
-	if (json_has(preset, "backlight"))
-		slot_set_backlight(slot, json_number_value(json_object_get(preset, "backlight")), 0,
-				   NULL);
-	/* That may have moved a power bit, or ended a search. */
-	model_copy_fields(slot->model, FIELD_VCOM | FIELD_POWER, &regs, live);
-	name_preset(slot, json_text(preset, "name"));
-	slot_save_soon(slot);
-	panel_write(slot->panel, &regs, NULL, op);
-	return 0;
+	if (slot->calibration.record && record_conditions_differ(slot->model, &slot->panel->regs,
+								 slot->calibration.record, &how))
+		json_array_append_new(warnings, json_string(how.text));
+	return warnings;
 }

@@ -20,27 +20,27 @@ static unsigned int address_byte(unsigned int address, bool read)
 	return (address & 0x40) << 1 | (read ? 0x40 : 0) | (address & 0x3f);
 }
 
-static size_t encode_write(const struct frame_format *format, unsigned int address, int value,
-			   struct frame *frames)
+static size_t encode_write(const struct frame_format *format, uint32_t address,
+			   const uint8_t *bytes, size_t size, struct frame *frames)
 {
-	frames[0] = (struct frame){ .tx = address_byte(address, false) << 8 | (unsigned int)value,
-				    .tx_bits = 16 };
+	frames[0] =
+		(struct frame){ .tx = address_byte(address, false) << 8 | bytes[0], .tx_bits = 16 };
 	return 1;
 }
 
-static size_t encode_read(unsigned int address, struct frame *frames)
+static size_t encode_read(const struct frame_format *format, uint32_t address, struct frame *frames)
 {
 	frames[0] = (struct frame){ .tx = address_byte(address, true), .tx_bits = 8, .rx_bits = 8 };
 	return 1;
 }
 
-/* R6: in PAL the blanking is three lines longer than its code. */
+/* R6: in PAL the blanking is three lines longer than its code. UPS051 has no PAL. */
 static double vblk_lines(const struct regs *regs, double code)
 {
-	unsigned int standard = regs->value[4] >> 2 & 3;
-	bool is_pal = standard >= 2 ? regs->value[HOST_STANDARD] : standard == 0;
+	unsigned int standard = regs_number(regs, 4) >> 2 & 3;
+	bool is_pal = standard >= 2 ? regs_number(regs, HOST_STANDARD) : standard == 0;
 
-	return code + (is_pal ? 3 : 0);
+	return code + (is_pal && model_timing(&model_a030dw01, regs)->interlaced ? 3 : 0);
 }
 
 static struct range vblk_limit(const struct regs *regs)
@@ -281,7 +281,6 @@ const struct model model_a030dw01 = {
 		WAIT_SINCE(MARK_VIDEO, .field = "sleep_wait"),
 		SET_VIDEO(0),
 		SET_LINE(PIN_VDD, 0)),
-	.refresh = SEQUENCE(REWRITE),
 
 	.backlight = { .enable = "SHDB1", .level = "LED_ON_RATIO" },
 	.lacks_de = true,

@@ -13,7 +13,7 @@ enum {
 	PIN_RESET
 };
 
-static size_t encode_read(unsigned int address, struct frame *frames)
+static size_t encode_read(const struct frame_format *format, uint32_t address, struct frame *frames)
 {
 	frames[0] = (struct frame){ .tx = address, .tx_bits = 9, .rx_bits = 8 };
 	return 1;
@@ -139,6 +139,7 @@ const struct model model_acx567akm = {
 	.power_down = SEQUENCE(
 		SET_VIDEO(0),
 		SET_LINE(PIN_RESET, 0),
+		WAIT(.value = MS(120), .after_fault = true),	/* "Power OFF", in Sleep Out mode */
 		SET_LINE(PIN_VDD_18, 0),
 		SET_LINE(PIN_VBATT, 0)),
 	/* Neither command does anything to a chip that has not been reset. */
@@ -148,6 +149,12 @@ const struct model model_acx567akm = {
 		MARK(MARK_WAKE),
 		WAIT_US(MS(5)),
 		COMMAND(DISPON)),
+	/* Nor does this one to a chip that sleeps, but one that missed it before needs its waits. */
+	.refresh_asleep = SEQUENCE(
+		REWRITE,
+		COMMAND(SLPIN),
+		MARK(MARK_SLEEP),
+		WAIT_FRAMES(2)),
 
 	.backlight = { .enable = "BL", .level = "LBV" },
 	.diagnostics = TABLE(bits,

@@ -11,17 +11,38 @@ unsigned int bits_code_max(const struct bits *bits)
 	return (2U << (bits->high - bits->low)) - 1;
 }
 
+unsigned int bits_load(const struct bits *bits, const uint8_t *bytes, size_t size, size_t unit)
+{
+	size_t at = bits->parameter * unit;
+
+	return at < size ? parameter_get(bytes + at, unit) >> bits->low & bits_code_max(bits) : 0;
+}
+
+void bits_store(const struct bits *bits, uint8_t *bytes, size_t size, size_t unit,
+		unsigned int code)
+{
+	unsigned int mask = bits_code_max(bits) << bits->low;
+	size_t at = bits->parameter * unit;
+
+	if (at < size)
+		parameter_put(bytes + at, unit,
+			      (parameter_get(bytes + at, unit) & ~mask) |
+				      (code << bits->low & mask));
+}
+
 unsigned int bits_get(const struct bits *bits, const struct regs *regs)
 {
-	return regs->value[bits->address] >> bits->low & bits_code_max(bits);
+	const struct reg_value *value = regs_find(regs, bits->address);
+
+	return value ? bits_load(bits, regs_bytes(regs, value), value->size, value->unit) : 0;
 }
 
 void bits_put(const struct bits *bits, struct regs *regs, unsigned int code)
 {
-	unsigned int mask = bits_code_max(bits) << bits->low;
-	uint16_t *value = &regs->value[bits->address];
+	const struct reg_value *value = regs_find(regs, bits->address);
 
-	*value = (uint16_t)((*value & ~mask) | (code << bits->low & mask));
+	if (value)
+		bits_store(bits, regs->bytes + value->offset, value->size, value->unit, code);
 }
 
 size_t field_part_count(const struct field *field)
@@ -37,28 +58,17 @@ unsigned int field_code_max(const struct field *field)
 {
 	unsigned int codes = 1;
 
-	for (size_t i = 0; i < field_part_count(field); i++)
-		codes *= bits_code_max(&field->parts[i]) + 1;
+	FOR_EACH_PART(part, field)
+		codes *= bits_code_max(part) + 1;
 	return codes - 1;
-}
-
-uint16_t field_mask(const struct field *field, unsigned int address)
-{
-	unsigned int mask = 0;
-
-	for (size_t i = 0; i < field_part_count(field); i++)
-		if (field->parts[i].address == address)
-			mask |= bits_code_max(&field->parts[i]) << field->parts[i].low;
-	return (uint16_t)mask;
 }
 
 unsigned int field_get(const struct field *field, const struct regs *regs)
 {
 	unsigned int code = 0;
 
-	for (size_t i = 0; i < FIELD_PARTS && field->parts[i].name; i++)
-		code = code * (bits_code_max(&field->parts[i]) + 1) +
-		       bits_get(&field->parts[i], regs);
+	FOR_EACH_PART(part, field)
+		code = code * (bits_code_max(part) + 1) + bits_get(part, regs);
 	return code;
 }
 
@@ -100,11 +110,13 @@ double field_value(const struct field *field, const struct regs *regs)
 
 bool field_allows(const struct field *field, const struct regs *regs, unsigned int code)
 {
-	double value = field_value_of(field, regs, code);
+	const struct span *span = field_span(field, code);
 	struct range limit;
+	double value;
 
-	if (!field->limit)
-		return field_span(field, code) != NULL;
+	if (!span || span->harm || !field->limit)
+		return span && !span->harm;
+	value = field_value_of(field, regs, code);
 	limit = field->limit(regs);
 	return value >= limit.min - EPSILON && value <= limit.max + EPSILON;
 }
@@ -142,12 +154,12 @@ int field_nearest(const struct field *field, const struct regs *regs, double val
 	return best;
 }
 
-bool field_span_repeats(const struct field *field, const struct span *span)
+bool field_offers(const struct field *field, const struct span *span)
 {
 	for (const struct span *other = field->spans; other < span; other++)
 		if (strcmp(other->label, span->label) == 0)
-			return true;
-	return false;
+			return false;
+	return !span->harm;
 }
 
 void field_explain(const struct field *field, const struct regs *regs, struct error *error)
@@ -159,7 +171,7 @@ void field_explain(const struct field *field, const struct regs *regs, struct er
 		error_append(error, " true, false");
 	} else if (field->type == FIELD_CHOICE) {
 		for (const struct span *span = field->spans; span->count; span++)
-			if (!field_span_repeats(field, span))
+			if (field_offers(field, span))
 				error_list(error, span->label);
 	} else if (range.min <= range.max) {
 		error_append(error, " %.4g to %.4g%s%s", range.min, range.max,

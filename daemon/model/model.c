@@ -1,3 +1,4 @@
+#include "model/registers.h"
 #include "model/table.h"
 
 #include <math.h>
@@ -20,12 +21,17 @@ const struct model *model_find(const char *name, struct error *error)
 	return NULL;
 }
 
-const struct reg *model_reg_at(const struct model *model, unsigned int address)
+const struct reg *model_reg_at(const struct model *model, uint32_t address)
 {
 	FOR_EACH(reg, model->regs)
 		if (address >= reg->address && address <= MAX(reg->address, reg->last))
 			return reg;
 	return NULL;
+}
+
+size_t model_unit(const struct model *model, uint32_t address)
+{
+	return address_is_host(address) ? 2 : model->value_bits / 8U;
 }
 
 /* Every write looks several fields up, and most names differ in their first letter. */
@@ -44,11 +50,11 @@ const struct field *model_find_field(const struct model *model, const char *name
 			return field;
 
 	FOR_EACH(field, model->fields) {
-		for (size_t i = 0; i < field_part_count(field); i++) {
-			if (!is_named(field->parts[i].name, name))
+		FOR_EACH_PART(each, field) {
+			if (!is_named(each->name, name))
 				continue;
 			if (part)
-				*part = &field->parts[i];
+				*part = each;
 			return field;
 		}
 	}
@@ -60,14 +66,25 @@ double model_value(const struct model *model, const struct regs *regs, const cha
 	return field_value(model_field(model, name), regs);
 }
 
-uint16_t model_mask(const struct model *model, unsigned int address, unsigned int groups)
+unsigned int model_mask(const struct model *model, uint32_t address)
 {
-	uint16_t mask = 0;
+	unsigned int mask = 0;
 
 	FOR_EACH(field, model->fields)
-		if (field->group & groups)
-			mask |= field_mask(field, address);
+		FOR_EACH_PART(part, field)
+			if (part->address == address && part->parameter == 0)
+				mask |= bits_code_max(part) << part->low;
 	return mask;
+}
+
+void model_put_number(const struct model *model, struct regs *regs, uint32_t address,
+		      unsigned int number)
+{
+	size_t unit = model_unit(model, address);
+	uint8_t bytes[2];
+
+	parameter_put(bytes, unit, number);
+	regs_put(regs, address, bytes, unit, unit);
 }
 
 bool model_needs_dac(const struct model *model)
@@ -80,17 +97,15 @@ bool model_needs_dac(const struct model *model)
 
 void model_initial_regs(const struct model *model, struct regs *regs)
 {
-	*regs = (struct regs){ 0 };
-	FOR_EACH(reg, model->regs)
-		regs->value[reg->address] = reg->initial;
-}
+	regs_init(regs);
+	FOR_EACH(reg, model->regs) {
+		size_t unit = model_unit(model, reg->address);
+		uint8_t bytes[2];
 
-void model_copy_fields(const struct model *model, unsigned int groups, struct regs *to,
-		       const struct regs *from)
-{
-	FOR_EACH(field, model->fields)
-		if (field->group & groups)
-			field_put(field, to, field_get(field, from));
+		parameter_put(bytes, unit, reg->initial);
+		if (register_has_state(reg) || reg->kind == REG_HOST)
+			regs_append(regs, reg->address, bytes, unit, unit);
+	}
 }
 
 bool model_fields_differ(const struct model *model, unsigned int groups, const struct regs *a,
@@ -100,6 +115,18 @@ bool model_fields_differ(const struct model *model, unsigned int groups, const s
 		if ((field->group & groups) && field_get(field, a) != field_get(field, b))
 			return true;
 	return false;
+}
+
+bool model_rest_differs(const struct model *model, unsigned int groups, const struct regs *a,
+			const struct regs *b)
+{
+	struct regs levelled;
+
+	regs_copy(&levelled, a);
+	FOR_EACH(field, model->fields)
+		if (field->group & groups)
+			field_put(field, &levelled, field_get(field, b));
+	return !regs_equal(&levelled, b);
 }
 
 const struct timing *model_timing(const struct model *model, const struct regs *regs)
@@ -117,12 +144,11 @@ uint64_t model_frame_us(const struct model *model, const struct regs *regs)
 	return (uint64_t)ceil(1e6 * timing->htotal.typ * timing->vtotal.typ / timing->clock_hz.typ);
 }
 
-size_t dcs_encode_write(const struct frame_format *format, unsigned int address, int value,
-			struct frame *frames)
+size_t dcs_encode_write(const struct frame_format *format, uint32_t address, const uint8_t *bytes,
+			size_t size, struct frame *frames)
 {
 	frames[0] = (struct frame){ .tx = address, .tx_bits = 9 };
-	if (value < 0)
-		return 1;
-	frames[1] = (struct frame){ .tx = 0x100 | (unsigned int)value, .tx_bits = 9 };
-	return 2;
+	for (size_t i = 0; i < size; i++)
+		frames[1 + i] = (struct frame){ .tx = 0x100U | bytes[i], .tx_bits = 9 };
+	return 1 + size;
 }

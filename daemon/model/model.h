@@ -6,19 +6,10 @@
 
 #include "base/error.h"
 #include "base/frame.h"
+#include "model/regs.h"
 
-/*
- * Addresses from 0x100 on are not on the chip. They hold what the host must remember beside the
- * registers, such as a wait that no datasheet gives, so that one shadow serves for everything.
- */
-#define CHIP_ADDRESSES 0x100
-#define HOST(n) (CHIP_ADDRESSES + (n))
-#define ADDRESS_COUNT HOST(8)
-
-struct regs {
-	uint16_t value[ADDRESS_COUNT];
-	bool unlisted[CHIP_ADDRESSES]; /* written by force, and not in the model's table */
-};
+/* No access to one register takes more frames: at worst, an address of two for each byte. */
+#define FRAMES_MAX (3 * REG_SIZE_MAX)
 
 enum reg_kind {
 	REG_CONFIG, /* holds a value */
@@ -34,7 +25,7 @@ enum reg_kind {
 
 struct reg {
 	const char *name;
-	uint16_t address;
+	uint32_t address;
 	uint16_t initial; /* what paneld starts from; bits outside every field are fixed at this */
 	const char *title;
 	enum reg_kind kind;
@@ -45,8 +36,9 @@ struct reg {
 
 struct bits {
 	const char *name;
-	uint16_t address;
+	uint32_t address;
 	uint8_t high, low;
+	uint8_t parameter; /* which of the register's, from 0 */
 };
 
 /* A raw value for the bits of that datasheet name. */
@@ -83,6 +75,7 @@ struct span {
 	uint16_t ignored; /* bits that do not matter here, and are left as they are */
 	const struct assignment *follows; /* set along with it */
 	const struct timing *timing; /* on the spans of `input` */
+	const char *harm; /* why it is refused, even by force */
 };
 
 enum field_group {
@@ -144,10 +137,12 @@ enum step_op {
 	STEP_BACKLIGHT,
 	STEP_COMMAND,
 	STEP_WRITE, /* past the shadow, and unverified */
-	STEP_SET, /* a field in the shadow, and on the chip */
+	STEP_SET, /* a field of the power sequence's layer */
 	STEP_EXPECT, /* where the chip can be read */
 	STEP_CONFIGURE, /* sends the shadow to a chip that has just been reset */
 	STEP_REWRITE, /* the same to a chip in any state; a check compares what it can instead */
+	STEP_SYNC, /* sends what has changed */
+	STEP_READ, /* what a client has asked for */
 };
 
 struct step {
@@ -156,6 +151,7 @@ struct step {
 	uint32_t value; /* a level, a code or microseconds */
 	uint16_t frames;
 	const char *field; /* the one to set, or one whose value lengthens the wait */
+	bool after_fault; /* a wait for a chip that may not have heard the steps before */
 };
 
 struct pin {
@@ -182,10 +178,11 @@ struct model {
 	uint8_t value_bits;
 	bool readback; /* the connector brings the read path out */
 	bool latches_on_vsync;
-	/* Each fills at most FRAMES_MAX frames and returns how many. A negative value is none. */
-	size_t (*encode_write)(const struct frame_format *format, unsigned int address, int value,
-			       struct frame *frames);
-	size_t (*encode_read)(unsigned int address, struct frame *frames);
+	/* Each fills at most FRAMES_MAX frames and returns how many. */
+	size_t (*encode_write)(const struct frame_format *format, uint32_t address,
+			       const uint8_t *bytes, size_t size, struct frame *frames);
+	size_t (*encode_read)(const struct frame_format *format, uint32_t address,
+			      struct frame *frames);
 
 	const struct reg *regs; /* in the order in which they are sent */
 	const struct field *fields; /* in the order in which they are applied */
@@ -198,12 +195,15 @@ struct model {
 	 * they are met the step has not begun, and a newer target can still call it off.
 	 */
 	const struct step *power_up, *wake, *light, *sleep, *power_down;
-	const struct step *refresh; /* for a chip that cannot be checked */
+	/* The periodic check of a chip that is awake, and of one in standby. NULL is a rewrite. */
+	const struct step *refresh, *refresh_asleep;
 
 	struct {
 		const char *enable, *level; /* the fields of the module's own driver, if any */
 		bool inverted; /* a high level on its dimming pin is dark */
 		struct range pwm_hz;
+		double least_percent; /* that a lamp stands */
+		uint32_t strike_us; /* for which a lamp needs full output when it is lit */
 	} backlight;
 
 	/* The video signal, where no field decides it. */
@@ -225,22 +225,27 @@ extern const struct model *const models[];
 
 const struct model *model_find(const char *name, struct error *error);
 /* NULL if the address is unlisted. */
-const struct reg *model_reg_at(const struct model *model, unsigned int address);
+const struct reg *model_reg_at(const struct model *model, uint32_t address);
+/* The bytes in one parameter of that register. */
+size_t model_unit(const struct model *model, uint32_t address);
 /* By its name, or the datasheet's name for a part of it, which is then stored in *part. */
 const struct field *model_find_field(const struct model *model, const char *name,
 				     const struct bits **part);
 /* The value in units of a field that the model has. */
 double model_value(const struct model *model, const struct regs *regs, const char *name);
-/* The bits at that address which belong to fields of those groups. */
-uint16_t model_mask(const struct model *model, unsigned int address, unsigned int groups);
+/* The bits of a register's first parameter that belong to a field. */
+unsigned int model_mask(const struct model *model, uint32_t address);
+/* Gives a register one parameter. */
+void model_put_number(const struct model *model, struct regs *regs, uint32_t address,
+		      unsigned int number);
 /* Whether VCOM is a pin. */
 bool model_needs_dac(const struct model *model);
 void model_initial_regs(const struct model *model, struct regs *regs);
-/* Copies the fields of those groups. */
-void model_copy_fields(const struct model *model, unsigned int groups, struct regs *to,
-		       const struct regs *from);
 bool model_fields_differ(const struct model *model, unsigned int groups, const struct regs *a,
 			 const struct regs *b);
+/* Whether they differ in anything but the fields of those groups. */
+bool model_rest_differs(const struct model *model, unsigned int groups, const struct regs *a,
+			const struct regs *b);
 /* The table of the selected input format; of the first one if the code is reserved. */
 const struct timing *model_timing(const struct model *model, const struct regs *regs);
 uint64_t model_frame_us(const struct model *model, const struct regs *regs);

@@ -20,15 +20,16 @@ enum {
 	PIN_SHUT
 };
 
-static size_t encode_write(const struct frame_format *format, unsigned int address, int value,
-			   struct frame *frames)
+static size_t encode_write(const struct frame_format *format, uint32_t address,
+			   const uint8_t *bytes, size_t size, struct frame *frames)
 {
 	frames[0] = (struct frame){ .tx = START_INDEX << 16 | address, .tx_bits = 24 };
-	frames[1] = (struct frame){ .tx = START_WRITE << 16 | (unsigned int)value, .tx_bits = 24 };
+	frames[1] =
+		(struct frame){ .tx = START_WRITE << 16 | parameter_get(bytes, 2), .tx_bits = 24 };
 	return 2;
 }
 
-static size_t encode_read(unsigned int address, struct frame *frames)
+static size_t encode_read(const struct frame_format *format, uint32_t address, struct frame *frames)
 {
 	if (address == STATUS) {
 		frames[0] = (struct frame){ .tx = START_STATUS, .tx_bits = 8, .rx_bits = 16 };
@@ -46,7 +47,7 @@ static double value_of(const struct regs *regs, const char *name)
 
 static bool uses_otp(const struct regs *regs)
 {
-	return !(regs->value[0x1e] & 0x80);
+	return !(regs_number(regs, 0x1e) & 0x80);
 }
 
 static double times_vlcd63(const struct regs *regs, double ratio)
@@ -92,8 +93,8 @@ static void place_picture(const struct regs *regs, struct timing *timing)
 	timing->hstart.typ =
 		value_of(regs, "HBP") * clocks + (clocks > 1 ? value_of(regs, "STH") : 0);
 	timing->vstart.typ = value_of(regs, "VBP");
-	if (regs->value[HOST_STANDARD])
-		timing->vactive = regs->value[0x04] & 0x400 ? 288 : 280;
+	if (regs_number(regs, HOST_STANDARD))
+		timing->vactive = regs_number(regs, 0x04) & 0x400 ? 288 : 280;
 }
 
 static double gamma_value(const struct regs *regs, bool negative, const char *name)
@@ -279,7 +280,8 @@ static const struct field fields[] = {
 	  NAMED(6, "2x/-2x"), NAMED(7, "2x/-2x+vci"), NAMED(8, "3x/-1x", .ignored = 7)) },
 	{ "step_up", FIELD_DRIVE, BITS("DC", 0x03, 7, 4), "Charge pump rate", STEP_UP_CYCLE },
 	{ "amplifier_power", FIELD_DRIVE, BITS("AP", 0x03, 3, 1), "Current of the source amplifiers",
-	  CHOICE(NAMED(0, "least"), NAMED(1, "small"), NAMED(2, "small-medium"), NAMED(3, "medium"),
+	  CHOICE(NAMED(0, "least", .harm = "it halts the amplifiers and charge pumps under the picture"),
+		 NAMED(1, "small"), NAMED(2, "small-medium"), NAMED(3, "medium"),
 		 NAMED(4, "medium-large"), NAMED(5, "large"), NAMED(6, "large-maximum"),
 		 NAMED(7, "maximum")) },
 
@@ -409,7 +411,6 @@ const struct model model_pd035qx2 = {
 		SET_LINE(PIN_RESET, 0),
 		SET_LINE(PIN_VDDA, 0),
 		SET_LINE(PIN_VDD, 0)),
-	.refresh = SEQUENCE(REWRITE),
 
 	.place_picture = place_picture,
 	.gamma = gamma_ladder,

@@ -37,12 +37,12 @@ static const struct frame_format formats[] = {
 
 /* clang-format on */
 
-static size_t encode_write(const struct frame_format *format, unsigned int address, int value,
-			   struct frame *frames)
+static size_t encode_write(const struct frame_format *format, uint32_t address,
+			   const uint8_t *bytes, size_t size, struct frame *frames)
 {
 	unsigned int shift = format == &formats[FORMAT_16_GAP] ? 11 : 8;
 
-	frames[0] = (struct frame){ .tx = address << shift | (unsigned int)value,
+	frames[0] = (struct frame){ .tx = address << shift | bytes[0],
 				    .tx_bits = format == &formats[FORMAT_13] ? 13 : 16 };
 	return 1;
 }
@@ -223,6 +223,7 @@ const struct model model_pd050qx1 = {
 		SET_FIELD("DISP_ON", 1)),
 	.sleep = SEQUENCE(
 		SET_FIELD("STB", 0),
+		SET_FIELD("STB", 0),	/* nothing verifies it, and VCOM is parked on its word */
 		WAIT(.field = "B_TIME", .frames = 1),
 		SET_DAC(0),
 		SET_FIELD("DISP_ON", 0)),
@@ -237,8 +238,12 @@ const struct model model_pd050qx1 = {
 		SET_LINE(PIN_VDDA, 0),
 		SET_LINE(PIN_VCC2, 0),
 		SET_LINE(PIN_VCC1, 0)),
-	.refresh = SEQUENCE(REWRITE),
 
+	/*
+	 * Section 7-2: the lamp needs 3 of its typical 6 mA, and its starting voltage for 1 s. That
+	 * full output is the typical current, and that dimming lowers it in step, is assumed.
+	 */
+	.backlight = { .least_percent = 50, .strike_us = SECONDS(1) },
 	.drive_inversion = "dot",	/* assumed, since its VCOM is DC */
 	.place_picture = place_picture,
 };

@@ -8,14 +8,6 @@
 
 #define FORCE_HINT " (force=true overrides this)"
 
-void address_list_add(struct address_list *list, unsigned int address)
-{
-	for (size_t i = 0; i < list->count; i++)
-		if (list->address[i] == address)
-			return;
-	list->address[list->count++] = (uint16_t)address;
-}
-
 bool register_is_public(const struct reg *reg)
 {
 	return reg->kind != REG_FACTORY && reg->kind != REG_HOST && reg->kind != REG_DAC;
@@ -40,7 +32,7 @@ int register_find(const struct model *model, const char *name, struct error *err
 	FOR_EACH(reg, model->regs)
 		if (reg->kind != REG_HOST && reg->kind != REG_DAC &&
 		    strcasecmp(reg->name, name) == 0)
-			return reg->address;
+			return (int)reg->address;
 	if (strncasecmp(name, "0x", 2) == 0 && text_to_unsigned(name, model->address_max, &address))
 		return (int)address;
 
@@ -50,25 +42,33 @@ int register_find(const struct model *model, const char *name, struct error *err
 	return error_code(error, ENOENT);
 }
 
-int register_value(const struct model *model, const struct regs *regs, unsigned int address)
+json_t *register_name_to_json(const struct model *model, uint32_t address)
 {
 	const struct reg *reg = model_reg_at(model, address);
 
-	if (reg && reg->kind == REG_OPPOSITE)
-		return !regs->value[address ^ 1];
-	if (reg ? register_has_state(reg) : regs->unlisted[address])
-		return regs->value[address];
-	return -1;
+	return reg ? json_string_nocheck(reg->name) : json_sprintf("0x%02x", address);
 }
 
-json_t *register_value_to_json(const struct model *model, int value)
+json_t *register_value_to_json(const struct model *model, const struct regs *regs, uint32_t address)
 {
-	return value < 0 ? json_null() : json_sprintf("0x%0*x", model->value_bits / 4, value);
+	const struct reg *reg = model_reg_at(model, address);
+	bool opposite = reg && reg->kind == REG_OPPOSITE;
+	const struct reg_value *value = regs_find(regs, address ^ opposite);
+	char text[2 + 2 * REG_SIZE_MAX + 1] = "0x";
+
+	if (!value)
+		return json_null();
+	if (opposite)
+		return json_string(regs_number(regs, value->address) ? "0x00" : "0x01");
+	text_from_bytes(text + 2, regs_bytes(regs, value), value->size);
+	return json_string_nocheck(text);
 }
 
-static int check_writable(const struct model *model, const struct reg *reg, unsigned int address,
-			  bool force, struct error *error)
+int register_check_writable(const struct model *model, uint32_t address, bool force,
+			    struct error *error)
 {
+	const struct reg *reg = model_reg_at(model, address);
+
 	if (!reg && !force) {
 		error_format(
 			error,
@@ -97,14 +97,16 @@ static bool parse_value(const json_t *json, uint64_t max, uint64_t *value)
 	return json_is_integer(json) && *value <= max;
 }
 
-int register_put(const struct model *model, struct regs *regs, unsigned int address,
-		 const json_t *json, bool force, struct address_list *written, struct error *error)
+int register_read(const struct model *model, uint32_t address, const json_t *json, bool force,
+		  struct layer *edit, struct error *error)
 {
 	const struct reg *reg = model_reg_at(model, address);
 	bool is_command = reg && reg->kind != REG_CONFIG;
 	uint64_t max = is_command ? 1 : (1U << model->value_bits) - 1;
 	uint64_t value = 1;
-	int r = check_writable(model, reg, address, force, error);
+	size_t unit = model_unit(model, address);
+	uint8_t bytes[2];
+	int r = register_check_writable(model, address, force, error);
 
 	if (r < 0)
 		return r;
@@ -121,11 +123,8 @@ int register_put(const struct model *model, struct regs *regs, unsigned int addr
 		address ^= 1;
 		value = !value;
 	}
-	if (!reg)
-		regs->unlisted[address] = true;
-	if (!reg || reg->kind != REG_COMMAND)
-		regs->value[address] = (uint16_t)value;
-	address_list_add(written, address);
+	parameter_put(bytes, unit, (unsigned int)value);
+	layer_put_register(edit, address, bytes, reg && reg->kind == REG_COMMAND ? 0 : unit, force);
 	return 0;
 }
 
@@ -133,14 +132,14 @@ static int check_fixed_bits(const struct model *model, const struct reg *reg,
 			    const struct regs *before, const struct regs *after,
 			    struct error *error)
 {
-	unsigned int value = after->value[reg->address];
-	unsigned int moved = (value ^ reg->initial) & (value ^ before->value[reg->address]);
+	unsigned int value = regs_number(after, reg->address);
+	unsigned int moved = (value ^ reg->initial) & (value ^ regs_number(before, reg->address));
 	int digits = model->value_bits / 4;
 	unsigned int fixed;
 
 	if (!moved)
 		return 0;
-	fixed = ~model_mask(model, reg->address, ~0U) & ((1U << model->value_bits) - 1);
+	fixed = ~model_mask(model, reg->address) & ((1U << model->value_bits) - 1);
 	if (!(moved & fixed))
 		return 0;
 	return error_set(error, EINVAL,
@@ -155,25 +154,17 @@ static int check_field(const struct field *field, const struct regs *before,
 {
 	unsigned int code = field_get(field, after);
 	bool changed = code != field_get(field, before);
-	const char *symbol;
-	double value;
+	const struct span *span = field_span(field, code);
+	double value = field->limit ? field_value_of(field, after, code) : NAN;
 
-	/* Other fields can move a value past its limit, so that holds whatever has changed. */
-	if (!changed && !field->limit)
-		return 0;
-	value = field_value(field, after);
-	symbol = field->parts[field_part_count(field) - 1].name;
-
-	if (field->group == FIELD_POWER && changed)
-		return error_set(
-			error, EINVAL,
-			"%s belongs to the power state machine and must stay %u; use the power and backlight routes",
-			symbol, field_get(field, before));
-
-	if (!field_span(field, code) && changed && (field->limit || !force))
-		error_format(error, "%s: code %u of %s is reserved%s", field->name, code, symbol,
+	if (!span && changed && (field->limit || !force))
+		error_format(error, "%s: code %u of %s is reserved%s", field->name, code,
+			     field->parts[field_part_count(field) - 1].name,
 			     field->limit ? ", and its effect on a limit is unknown" : FORCE_HINT);
-	else if (field->limit && !isnan(value) && !field_allows(field, after, code))
+	else if (span && span->harm)
+		error_format(error, "%s: %s is refused, even by force: %s", field->name,
+			     span->label, span->harm);
+	else if (!isnan(value) && !field_allows(field, after, code))
 		error_format(error, "%s would be %.4g %s, past the datasheet's limit", field->name,
 			     value, field->unit);
 	else
@@ -182,19 +173,45 @@ static int check_field(const struct field *field, const struct regs *before,
 	return error_code(error, EINVAL);
 }
 
+/* Other fields can move a value past its limit, so that holds whatever has changed. */
+static bool is_affected(const struct field *field, const struct address_list *changed)
+{
+	FOR_EACH_PART(part, field)
+		for (size_t i = 0; i < changed->count; i++)
+			if (part->address == changed->address[i])
+				return true;
+	return field->limit && changed->count;
+}
+
 int regs_check(const struct model *model, const struct regs *before, const struct regs *after,
 	       bool force, struct error *error)
 {
+	struct address_list changed;
 	int r = 0;
 
+	if (after->overflowed)
+		return error_set(
+			error, EINVAL,
+			"too many registers would be in use; allowed: %d, of %d bytes in all",
+			REGS_COUNT_MAX, REGS_SIZE_MAX);
+	changed.count = 0;
+	for (const struct reg_value *value = after->values; value < after->values + after->count;
+	     value++)
+		if (!regs_agree(after, value, before))
+			changed.address[changed.count++] = value->address;
+
 	for (const struct field *field = model->fields; field->name && r == 0; field++)
-		r = check_field(field, before, after, force, error);
+		if (is_affected(field, &changed))
+			r = check_field(field, before, after, force, error);
 	if (r < 0 || force)
 		return r;
 
-	for (const struct reg *reg = model->regs; reg->name && r == 0; reg++)
-		if (reg->kind == REG_CONFIG)
+	for (size_t i = 0; i < changed.count && r == 0; i++) {
+		const struct reg *reg = model_reg_at(model, changed.address[i]);
+
+		if (reg && reg->kind == REG_CONFIG)
 			r = check_fixed_bits(model, reg, before, after, error);
+	}
 	if (r == 0 && model->check_reserved) {
 		r = model->check_reserved(before, after, error);
 		if (r < 0)

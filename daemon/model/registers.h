@@ -1,31 +1,26 @@
-/* The view of a shadow as registers, and the check that every write passes. */
+/* The view of a chip's state as registers, and the check that every write passes. */
 #pragma once
 
-#include "model/model.h"
-
-/* Addresses in order, each at most once. */
-struct address_list {
-	size_t count;
-	uint16_t address[ADDRESS_COUNT];
-};
-
-void address_list_add(struct address_list *list, unsigned int address);
+#include "model/layer.h"
 
 /* Whether people see it among the registers. */
 bool register_is_public(const struct reg *reg);
-/* Whether the shadow holds a value that goes to the hardware. */
+/* Whether it has a value that goes to the hardware. */
 bool register_has_state(const struct reg *reg);
 /* By its datasheet name, or 0x and its address. Returns the address, which may be unlisted. */
 int register_find(const struct model *model, const char *name, struct error *error);
-/* The shadow's value, or -1 if it holds none. */
-int register_value(const struct model *model, const struct regs *regs, unsigned int address);
-/* A new JSON string such as "0x4008", or null for a negative value. */
-json_t *register_value_to_json(const struct model *model, int value);
+/* A new JSON string with the name that register_find() takes. */
+json_t *register_name_to_json(const struct model *model, uint32_t address);
+/* A new JSON string such as "0x4008", or null if `regs` has no value for it. */
+json_t *register_value_to_json(const struct model *model, const struct regs *regs,
+			       uint32_t address);
 
-/* Writes one register into `regs` and adds it to the list. It still needs regs_check(). */
-int register_put(const struct model *model, struct regs *regs, unsigned int address,
-		 const json_t *value, bool force, struct address_list *written,
-		 struct error *error);
+/* Fails for a register that is never written, or only by force. */
+int register_check_writable(const struct model *model, uint32_t address, bool force,
+			    struct error *error);
+/* Adds a write of one register to `edit`. What it leads to still needs regs_check(). */
+int register_read(const struct model *model, uint32_t address, const json_t *value, bool force,
+		  struct layer *edit, struct error *error);
 
 /*
  * Judges a write by its final state. `force` admits reserved codes and changed fixed bits; those

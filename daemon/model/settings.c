@@ -162,7 +162,7 @@ static int check_name(const struct model *model, const char *name, unsigned int 
 
 /* Applies the members that name this field. Only raw parts of it can stand side by side. */
 static int apply_field(const struct model *model, const struct field *field, struct regs *regs,
-		       json_t *settings, struct error *error)
+		       json_t *settings, struct layer *edit, struct error *error)
 {
 	unsigned int done = 0;
 	const char *name;
@@ -188,11 +188,13 @@ static int apply_field(const struct model *model, const struct field *field, str
 					 field->name, name);
 		done |= parts;
 	}
+	if (done && edit)
+		layer_put_setting(edit, field, field_get(field, regs));
 	return 0;
 }
 
-int settings_apply(const struct model *model, struct regs *regs, json_t *settings,
-		   unsigned int groups, struct error *error)
+int settings_read(const struct model *model, struct regs *regs, json_t *settings,
+		  unsigned int groups, struct layer *edit, struct error *error)
 {
 	const char *name;
 	json_t *value;
@@ -206,6 +208,12 @@ int settings_apply(const struct model *model, struct regs *regs, json_t *setting
 			return r;
 	}
 	for (const struct field *field = model->fields; field->name && r == 0; field++)
-		r = apply_field(model, field, regs, settings, error);
+		r = apply_field(model, field, regs, settings, edit, error);
 	return r;
+}
+
+int settings_apply(const struct model *model, struct regs *regs, json_t *settings,
+		   unsigned int groups, struct error *error)
+{
+	return settings_read(model, regs, settings, groups, NULL, error);
 }

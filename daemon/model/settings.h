@@ -1,7 +1,8 @@
-/* The view of a shadow as named settings in units. */
+/* The view of a chip's state as named settings in units. */
 #pragma once
 
 #include "model/field.h"
+#include "model/layer.h"
 
 /* A new JSON value. A reserved code is {"code": N}; a value that cannot be known is null. */
 json_t *setting_to_json(const struct field *field, const struct regs *regs);
@@ -19,3 +20,6 @@ int setting_put(const struct model *model, const struct field *field, struct reg
  */
 int settings_apply(const struct model *model, struct regs *regs, json_t *settings,
 		   unsigned int groups, struct error *error);
+/* The same, adding each setting to `edit` as well. */
+int settings_read(const struct model *model, struct regs *regs, json_t *settings,
+		  unsigned int groups, struct layer *edit, struct error *error);

@@ -43,8 +43,8 @@
 /* clang-format on */
 
 /* 9-bit words with the data/command flag first, one to a frame. */
-size_t dcs_encode_write(const struct frame_format *format, unsigned int address, int value,
-			struct frame *frames);
+size_t dcs_encode_write(const struct frame_format *format, uint32_t address, const uint8_t *bytes,
+			size_t size, struct frame *frames);
 
 extern const struct model model_pd035qx2;
 extern const struct model model_pd050qx1;

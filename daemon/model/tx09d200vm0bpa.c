@@ -10,7 +10,7 @@ enum {
 	PIN_VDD
 };
 
-static size_t encode_read(unsigned int address, struct frame *frames)
+static size_t encode_read(const struct frame_format *format, uint32_t address, struct frame *frames)
 {
 	frames[0] = (struct frame){ .tx = address, .tx_bits = 9, .dummy_bits = 1, .rx_bits = 8 };
 	return 1;
@@ -19,9 +19,9 @@ static size_t encode_read(unsigned int address, struct frame *frames)
 /* Command 11 lists two directions. */
 static int check_reserved(const struct regs *before, const struct regs *after, struct error *error)
 {
-	unsigned int direction = after->value[MADCTL] >> 6;
+	unsigned int direction = regs_number(after, MADCTL) >> 6;
 
-	if (direction == 0 || direction == 3 || direction == before->value[MADCTL] >> 6)
+	if (direction == 0 || direction == 3 || direction == regs_number(before, MADCTL) >> 6)
 		return 0;
 	return error_set(
 		error, EINVAL,
@@ -99,6 +99,7 @@ const struct model model_tx09d200vm0bpa = {
 		SET_VIDEO(1),
 		CONFIGURE),
 	.wake = SEQUENCE(
+		WAIT_SINCE(MARK_SLEEP, .value = MS(200)),
 		COMMAND(SLPOUT),
 		WAIT_US(MS(120)),
 		COMMAND(DISON)),
@@ -109,6 +110,7 @@ const struct model model_tx09d200vm0bpa = {
 		COMMAND(SLPIN),
 		WAIT_US(MS(200))),
 	.power_down = SEQUENCE(
+		WAIT_SINCE(MARK_SLEEP, .value = MS(200)),
 		WAIT_SINCE(MARK_DARK, .value = SECONDS(1)),
 		SET_VIDEO(0),
 		SET_LINE(PIN_VDD, 0),
@@ -117,6 +119,12 @@ const struct model model_tx09d200vm0bpa = {
 		REWRITE,
 		COMMAND(DISON),
 		COMMAND(SLPOUT),
+		WAIT_US(MS(10))),
+	/* For a chip that has missed SLPIN, whose wait the next step then keeps. */
+	.refresh_asleep = SEQUENCE(
+		REWRITE,
+		COMMAND(SLPIN),
+		MARK(MARK_SLEEP),
 		WAIT_US(MS(10))),
 
 	.backlight = { .inverted = true, .pwm_hz = { 1000, 10000 } },	/* section 5.2 */

@@ -1,19 +1,71 @@
+/* The output is a function of the level that was asked for and of the time. */
 #include "model/field.h"
 #include "panel/internal.h"
 
 #define FADE_STEP_US MS(20)
 
+struct light {
+	bool enabled; /* by the power sequence */
+	bool full;
+	double fade_from;
+	uint64_t fade_start_us, fade_us;
+	uint64_t next_us; /* the output stays as it is until then, unless someone asks */
+	uint64_t struck_us; /* from when a lamp may be dimmed */
+	uint64_t lit_since_us, lit_total_us;
+	struct panel_op *ops;
+};
+
+struct light *backlight_new(void)
+{
+	return xcalloc(1, sizeof(struct light));
+}
+
 bool panel_can_dim(const struct panel *panel)
 {
-	return panel->options.own_backlight ||
-	       (panel->board->backlight && panel->board->backlight->dimmable);
+	const struct backlight *port = wire_ports(panel)->backlight;
+
+	return panel->options.own_backlight || (port && port->dimmable);
 }
 
 uint64_t panel_lit_us(const struct panel *panel)
 {
-	uint64_t since_us = panel->backlight.lit_since_us;
+	uint64_t since_us = panel->light->lit_since_us;
 
-	return panel->backlight.lit_total_us + (since_us ? panel_now_us(panel) - since_us : 0);
+	return panel->light->lit_total_us + (since_us ? panel_now_us(panel) - since_us : 0);
+}
+
+static double level_at(const struct panel *panel, uint64_t now_us)
+{
+	const struct light *light = panel->light;
+	uint64_t elapsed_us = now_us - light->fade_start_us;
+
+	if (elapsed_us >= light->fade_us)
+		return panel->backlight.percent;
+	return light->fade_from + (panel->backlight.percent - light->fade_from) *
+					  (double)elapsed_us / (double)light->fade_us;
+}
+
+static double output_at(const struct panel *panel, uint64_t now_us)
+{
+	const struct light *light = panel->light;
+	double level = light->enabled ? level_at(panel, now_us) : 0;
+	bool striking = panel->model->backlight.strike_us &&
+			(panel->backlight.output == 0 || now_us < light->struck_us);
+
+	if (level == 0)
+		return 0;
+	return light->full || striking ? 100 : MAX(level, panel->options.least_percent);
+}
+
+static void plan_next(struct panel *panel, uint64_t now_us)
+{
+	struct light *light = panel->light;
+	uint64_t fade_end_us = light->fade_start_us + light->fade_us;
+
+	light->next_us =
+		now_us < fade_end_us ? MIN(now_us + FADE_STEP_US, fade_end_us) : TIME_NEVER;
+	if (now_us < light->struck_us)
+		light->next_us = MIN(light->next_us, light->struck_us);
 }
 
 static void set_own_driver(struct panel *panel, double percent)
@@ -31,78 +83,98 @@ static void set_own_driver(struct panel *panel, double percent)
 		if (code != field_get(level, &panel->regs))
 			sync_set_field(panel, level->name, code);
 	}
-	/* Dark is always sent, since after a start or a fault the shadow cannot be trusted. */
+	/* Dark is always sent, since after a start or a fault the chip's state is unknown. */
 	if (percent == 0 || !field_get(enable, &panel->regs))
 		sync_set_field(panel, enable->name, percent > 0);
 }
 
 static void set_output(struct panel *panel, double percent)
 {
+	wire_set_backlight(panel, percent);
+	if (panel->options.own_backlight && panel->machine->rung > POWER_OFF)
+		set_own_driver(panel, percent);
+}
+
+void backlight_note_output(struct panel *panel, double percent)
+{
+	struct light *light = panel->light;
+	uint64_t now_us = panel_now_us(panel);
 	bool was_lit = panel->backlight.output > 0;
 
-	if (!wire_set_backlight(panel, percent))
-		return;
-	if (panel->options.own_backlight && panel->rung > POWER_OFF)
-		set_own_driver(panel, percent);
-
-	panel->backlight.lit_total_us = panel_lit_us(panel);
-	panel->backlight.lit_since_us = percent > 0 ? panel_now_us(panel) : 0;
+	light->lit_total_us = panel_lit_us(panel);
+	light->lit_since_us = percent > 0 ? now_us : 0;
 	panel->backlight.output = percent;
 	if (was_lit && percent == 0)
-		panel->marks[MARK_DARK] = panel_now_us(panel);
+		panel->machine->marks[MARK_DARK] = now_us;
+	if (!was_lit && percent > 0 && panel->model->backlight.strike_us)
+		light->struck_us = now_us + panel->model->backlight.strike_us + 1;
+	/* Unless it has been overtaken, by a request or by the end of a fade. */
+	if (light->next_us != 0 &&
+	    (percent == output_at(panel, now_us) || now_us < light->fade_start_us + light->fade_us))
+		plan_next(panel, now_us);
 }
 
 void backlight_switch(struct panel *panel, bool enabled)
 {
-	timer_stop(&panel->backlight.fade_timer);
-	panel->backlight.enabled = enabled;
-	set_output(panel, enabled ? panel->backlight.percent : 0);
+	struct light *light = panel->light;
+
+	light->enabled = enabled;
+	light->fade_us = 0;
+	light->next_us = panel_now_us(panel);
+	set_output(panel, output_at(panel, light->next_us));
 }
 
-static void fade(struct panel *panel)
+void backlight_release(struct panel *panel, const struct error *error)
 {
-	uint64_t elapsed_us = panel_now_us(panel) - panel->backlight.fade_start_us;
-	double from = panel->backlight.fade_from, percent = panel->backlight.percent;
+	outbox_post_all(&panel->outbox, &panel->light->ops, error);
+}
 
-	if (elapsed_us < panel->backlight.fade_us) {
-		percent = from +
-			  (percent - from) * (double)elapsed_us / (double)panel->backlight.fade_us;
-		timer_set_after(&panel->backlight.fade_timer,
-				MIN(FADE_STEP_US, panel->backlight.fade_us - elapsed_us));
+void backlight_follow(struct panel *panel)
+{
+	struct light *light = panel->light;
+
+	if (light->enabled && panel_is_serving(panel) && light->next_us != TIME_NEVER &&
+	    panel_reached(panel, light->next_us)) {
+		double output;
+
+		light->next_us = panel_now_us(panel);
+		output = output_at(panel, light->next_us);
+		if (output != panel->backlight.output) {
+			set_output(panel, output);
+			return;
+		}
+		plan_next(panel, light->next_us);
+		panel_reached(panel, light->next_us);
 	}
-	if (percent != panel->backlight.output && !panel->restarting)
-		set_output(panel, percent);
-}
+	while (light->ops && panel->options.own_backlight) {
+		struct panel_op *op = light->ops;
 
-static void on_fade_timer(void *data)
-{
-	fade(data);
-	power_run(data);
-}
-
-void backlight_init(struct panel *panel)
-{
-	panel->backlight.percent = 100;
-	timer_init(&panel->backlight.fade_timer, panel->clock, on_fade_timer, panel);
+		light->ops = op->next;
+		sync_await(panel, NULL, op);
+	}
+	backlight_release(panel, NULL);
 }
 
 void panel_set_backlight(struct panel *panel, double percent, uint64_t fade_us, struct panel_op *op)
 {
-	unsigned int faults = panel->faults;
+	struct light *light = panel->light;
+	uint64_t now_us = panel_now_us(panel);
 
-	timer_stop(&panel->backlight.fade_timer);
+	light->fade_from = level_at(panel, now_us);
+	light->fade_start_us = now_us;
+	light->fade_us = panel_can_dim(panel) ? fade_us : 0;
+	light->next_us = 0;
 	panel->backlight.percent = percent;
-	panel->backlight.fade_from = panel->backlight.output;
-	panel->backlight.fade_start_us = panel_now_us(panel);
-	panel->backlight.fade_us = panel_can_dim(panel) ? fade_us : 0;
-	if (panel->backlight.enabled)
-		fade(panel);
+	panel_announce(panel);
+	if (light->enabled && panel_is_serving(panel))
+		ops_append(&light->ops, op);
+	else
+		outbox_post(&panel->outbox, op, NULL);
+}
 
-	if (op && panel->options.own_backlight) {
-		panel_write(panel, &panel->regs, NULL, op);
-		return;
-	}
-	power_run(panel);
-	if (op)
-		op->done(op, panel->faults != faults ? &panel->error : NULL);
+void panel_set_full_light(struct panel *panel, bool full)
+{
+	panel->light->full = full;
+	panel->light->next_us = 0;
+	panel_announce(panel);
 }

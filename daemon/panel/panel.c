@@ -1,3 +1,4 @@
+/* What other directories ask of a panel. */
 #include "panel/internal.h"
 
 #include <string.h>
@@ -18,110 +19,92 @@ int power_state_find(const char *name, struct error *error)
 			 "unknown power state \"%.80s\"; allowed: off, standby, blank, on", name);
 }
 
-void ops_append(struct panel_op **list, struct panel_op *op)
+static void compose(struct panel *panel)
 {
-	if (!op)
-		return;
-	while (*list)
-		list = &(*list)->next;
-	op->next = NULL;
-	*list = op;
-}
-
-void ops_finish(struct panel_op **list, const struct error *error)
-{
-	struct panel_op *next = *list;
-
-	*list = NULL;
-	while (next) {
-		struct panel_op *op = next;
-
-		next = op->next;
-		op->done(op, error);
-	}
-}
-
-static void on_timer(void *data)
-{
-	power_run(data);
+	layers_compose(panel->model, &panel->layers, LAYER_POWER, &panel->regs);
 }
 
 struct panel *panel_new(const struct panel_options *options, struct board *board,
-			const struct regs *regs, struct clock *clock, void (*changed)(void *data),
-			void *data)
+			struct clock *clock)
 {
 	struct panel *panel = xcalloc(1, sizeof(*panel));
 
 	panel->options = *options;
 	panel->model = options->model;
-	panel->board = board;
 	panel->clock = clock;
-	panel->changed = changed;
-	panel->data = data;
-	memset(panel->levels, -1, sizeof(panel->levels));
-	panel->regs = *regs;
-	panel->sync.chip = panel->regs;
-	timer_init(&panel->timer, clock, on_timer, panel);
-	backlight_init(panel);
+	panel->layers.of[LAYER_BOARD] = layer_copy(&options->board);
+	panel->backlight.percent = 100;
+	panel->machine = xcalloc(1, sizeof(*panel->machine));
+	panel->sync = sync_new();
+	panel->light = backlight_new();
+	panel->wire = wire_new(panel, board);
+	timer_init(&panel->machine->timer, clock, schedule_run, panel);
+	outbox_init(&panel->outbox, clock);
+	compose(panel);
+	sync_assume(panel);
 	return panel;
+}
+
+void panel_watch(struct panel *panel, struct watcher *watcher,
+		 void (*changed)(struct watcher *watcher))
+{
+	struct watcher **link = &panel->machine->watchers;
+
+	while (*link)
+		link = &(*link)->next;
+	*watcher = (struct watcher){ changed };
+	*link = watcher;
+}
+
+bool panel_end_ops(struct panel *panel)
+{
+	struct error error;
+
+	(void)error_set(&error, EBUSY, "paneld is stopping");
+	outbox_post_all(&panel->outbox, &panel->machine->power_ops, &error);
+	outbox_post_all(&panel->outbox, &panel->machine->check_ops, &error);
+	outbox_post_all(&panel->outbox, &panel->machine->read_ops, &error);
+	wire_release(panel, &error);
+	backlight_release(panel, NULL);
+	sync_abandon(panel, NULL);
+	return outbox_deliver(&panel->outbox);
 }
 
 void panel_free(struct panel *panel)
 {
-	if (!panel)
-		return;
-	timer_stop(&panel->timer);
-	timer_stop(&panel->backlight.fade_timer);
+	timer_stop(&panel->machine->timer);
+	timer_stop(&panel->outbox.timer);
+	wire_free(panel->wire);
+	for (size_t id = 0; id < LAYER_COUNT; id++)
+		layer_clear(&panel->layers.of[id]);
+	trace_finish(&panel->trace);
+	free(panel->machine);
+	free(panel->sync);
+	free(panel->light);
 	free(panel);
 }
 
 enum power_state panel_state(const struct panel *panel)
 {
-	return panel->failed && !panel->restarting ? POWER_FAULT : panel->shown;
+	return panel->machine->phase == PHASE_FAULT ? POWER_FAULT : panel->machine->shown;
 }
 
 bool panel_is_at_rest(const struct panel *panel)
 {
-	return panel->assessed && !panel->restarting && panel->job.to == panel->rung;
+	return panel_is_serving(panel) && panel->machine->job.to == panel->machine->rung;
 }
 
 bool panel_is_parked(const struct panel *panel)
 {
-	if (panel->job.step || panel->restarting)
+	const struct machine *machine = panel->machine;
+
+	if (machine->job.kind != JOB_NONE || wire_has_calls(panel) ||
+	    machine->phase == PHASE_RESTARTING || machine->phase == PHASE_FAILING)
 		return false;
-	if (panel->held)
-		return !panel->sync.queue_ops && !panel->read_ops;
-	return panel->rung == POWER_OFF && (panel->target == POWER_OFF || panel->suspended);
-}
-
-void panel_inherit(struct panel *panel, enum power_state state)
-{
-	panel->inherited = state;
-}
-
-static void turn_away_waiters(struct panel *panel, const char *reason)
-{
-	struct error error;
-
-	(void)error_set(&error, EBUSY, "%s; the target stays %s", reason,
-			power_state_name(panel->target));
-	ops_finish(&panel->power_ops, &error);
-}
-
-void panel_suspend(struct panel *panel, bool suspended)
-{
-	panel->suspended = suspended;
-	panel->video_due_us = panel_now_us(panel) + panel->options.video_timeout_us;
-	if (suspended && panel->target != POWER_OFF)
-		turn_away_waiters(panel, "the system is suspending");
-	power_run(panel);
-}
-
-void panel_hold(struct panel *panel)
-{
-	panel->held = true;
-	turn_away_waiters(panel, "paneld is restarting");
-	power_run(panel);
+	if (machine->restraint == RESTRAINT_HELD)
+		return machine->timer.due_us != 0;
+	return machine->phase != PHASE_OPENING && machine->rung == POWER_OFF &&
+	       (panel->target == POWER_OFF || machine->restraint == RESTRAINT_SUSPENDED);
 }
 
 bool panel_can_verify(const struct panel *panel)
@@ -132,103 +115,139 @@ bool panel_can_verify(const struct panel *panel)
 	return false;
 }
 
+bool panel_has_sensor(const struct panel *panel)
+{
+	return wire_ports(panel)->sensor != NULL;
+}
+
 uint64_t panel_frame_us(const struct panel *panel)
 {
 	return panel->options.frame_us ? panel->options.frame_us
-				       : model_frame_us(panel->model, &panel->sync.chip);
+				       : model_frame_us(panel->model, sync_chip(panel));
+}
+
+void panel_announce(struct panel *panel)
+{
+	if (panel->machine->timer.due_us != 0)
+		timer_set_soon(&panel->machine->timer);
+}
+
+void panel_inherit(struct panel *panel, enum power_state state)
+{
+	panel->machine->inherited = state;
+}
+
+/* A restrained panel will not reach a target that it is not at. */
+static void turn_away_waiters(struct panel *panel)
+{
+	enum restraint restraint = panel->machine->restraint;
+	struct error error;
+
+	if (restraint == RESTRAINT_NONE ||
+	    (restraint == RESTRAINT_SUSPENDED && panel->target == POWER_OFF))
+		return;
+	(void)error_set(&error, EBUSY, "%s; the target stays %s",
+			restraint == RESTRAINT_HELD ? "paneld is restarting"
+						    : "the system is suspending",
+			power_state_name(panel->target));
+	outbox_post_all(&panel->outbox, &panel->machine->power_ops, &error);
+}
+
+void panel_suspend(struct panel *panel, bool suspended)
+{
+	panel->machine->restraint = suspended ? RESTRAINT_SUSPENDED : RESTRAINT_NONE;
+	panel->machine->video_due_us = panel_now_us(panel) + panel->options.video_timeout_us;
+	panel_announce(panel);
+	turn_away_waiters(panel);
+}
+
+void panel_hold(struct panel *panel)
+{
+	panel->machine->restraint = RESTRAINT_HELD;
+	panel_announce(panel);
+	turn_away_waiters(panel);
 }
 
 void panel_set_power(struct panel *panel, enum power_state target, struct panel_op *op)
 {
+	struct machine *machine = panel->machine;
 	uint64_t now_us = panel_now_us(panel);
-	bool superseded = target != panel->target;
 	struct error error;
 
-	panel->target = target;
-	if (superseded) {
+	panel_announce(panel);
+	if (target != panel->target) {
 		(void)error_set(&error, EBUSY, "superseded by a newer request for %s",
 				power_state_name(target));
-		ops_finish(&panel->power_ops, &error);
+		outbox_post_all(&panel->outbox, &machine->power_ops, &error);
 	}
-	if (!panel->started_us)
-		panel->started_us = now_us;
+	panel->target = target;
+	if (machine->phase == PHASE_NEW)
+		machine->phase = PHASE_OPENING;
 	/* Whoever asks should not have to sit out the back-off. */
-	panel->retry_us = MIN(panel->retry_us, now_us);
-	if (!panel->power_ops)
-		panel->video_due_us = now_us + panel->options.video_timeout_us;
-	ops_append(&panel->power_ops, op);
-	if (panel->suspended && target != POWER_OFF)
-		turn_away_waiters(panel, "the system is suspending");
-	power_run(panel);
+	machine->retry_us = MIN(machine->retry_us, now_us);
+	if (!machine->power_ops)
+		machine->video_due_us = now_us + panel->options.video_timeout_us;
+	ops_append(&machine->power_ops, op);
+	turn_away_waiters(panel);
 }
 
-/* With nothing to send, the answer is that for the shadow as a whole. */
-static enum written best_outcome(const struct panel *panel, const struct address_list *list)
+void panel_set_layer(struct panel *panel, enum layer_id id, struct layer layer)
 {
-	for (size_t i = 0; i < list->count; i++) {
-		const struct reg *reg = model_reg_at(panel->model, list->address[i]);
+	struct regs before;
 
-		if (reg && reg->kind == REG_DAC && !panel->dac_on)
-			return WRITTEN_PENDING;
-	}
-	for (size_t i = 0; i < list->count; i++)
-		if (!sync_can_verify(panel, list->address[i]))
-			return WRITTEN_SENT;
-	for (const struct reg *reg = panel->model->regs; reg->name && list->count == 0; reg++)
-		if (register_has_state(reg) && !sync_can_verify(panel, reg->address))
-			return WRITTEN_SENT;
-	return WRITTEN_VERIFIED;
+	regs_copy(&before, &panel->regs);
+	layer_clear(&panel->layers.of[id]);
+	panel->layers.of[id] = layer;
+	compose(panel);
+	if (id == LAYER_POWER)
+		return;
+	panel->changes += !regs_equal(&before, &panel->regs);
+	panel_announce(panel);
 }
 
-void panel_write(struct panel *panel, const struct regs *regs, const struct address_list *always,
-		 struct panel_op *op)
+void panel_put_power_field(struct panel *panel, const struct field *field, unsigned int code)
 {
-	bool live = (panel->rung > POWER_OFF || panel->job.step) && !panel->restarting;
-	struct address_list list = always ? *always : (struct address_list){ 0 };
+	layer_put_setting(&panel->layers.of[LAYER_POWER], field, code);
+	compose(panel);
+}
 
-	FOR_EACH(reg, panel->model->regs) {
-		if (reg->kind == REG_HOST)
-			panel->sync.chip.value[reg->address] = regs->value[reg->address];
-		else if (regs->value[reg->address] != panel->regs.value[reg->address])
-			address_list_add(&list, reg->address);
-	}
-	if (memcmp(regs, &panel->regs, sizeof(*regs)) != 0) {
-		panel->regs = *regs;
-		panel->shadow_changes++;
-	}
+void panel_await_chip(struct panel *panel, const struct layer *direct, struct panel_op *op)
+{
+	panel_announce(panel);
+	sync_await(panel, direct, op);
+}
 
-	for (size_t i = 0; live && i < list.count; i++)
-		address_list_add(&panel->sync.queue, list.address[i]);
-	if (op)
-		op->written = live ? best_outcome(panel, &list) : WRITTEN_PENDING;
-	if (live)
-		ops_append(&panel->sync.queue_ops, op);
-	power_run(panel);
-	if (op && !live)
-		op->done(op, NULL);
+void panel_await_check(struct panel *panel, struct panel_op *op)
+{
+	panel_announce(panel);
+	ops_append(&panel->machine->check_ops, op);
+}
+
+static int check_readable(const struct panel *panel, const struct panel_op *op, struct error *error)
+{
+	if (!panel->options.format->read_hz)
+		return error_set(error, EBUSY, "a %s is write-only", panel->model->name);
+	if (!panel->options.readback)
+		return error_set(
+			error, EBUSY,
+			"this panel is write-only as configured; with its read path wired, set readback = yes");
+	for (size_t i = 0; i < op->count; i++) {
+		const struct reg *reg = model_reg_at(panel->model, op->values[i]);
+
+		if (!(reg && reg->kind == REG_STATUS) && !sync_can_verify(panel, op->values[i]))
+			return error_set(error, EBUSY, "%s cannot be read from the chip",
+					 reg ? reg->name : "an unlisted register");
+	}
+	return 0;
 }
 
 void panel_read(struct panel *panel, struct panel_op *op)
 {
-	struct error error = { 0 };
+	struct error error;
 
-	if (!panel->options.format->read_hz)
-		(void)error_set(&error, EBUSY, "a %s is write-only", panel->model->name);
-	else if (!panel->options.readback)
-		(void)error_set(
-			&error, EBUSY,
-			"this panel is write-only as configured; with its read path wired, set readback = yes");
-	for (size_t i = 0; i < op->count && !error.code; i++) {
-		const struct reg *reg = model_reg_at(panel->model, op->values[i]);
-
-		if (!(reg && reg->kind == REG_STATUS) && !sync_can_verify(panel, op->values[i]))
-			(void)error_set(&error, EBUSY, "%s cannot be read from the chip",
-					reg ? reg->name : "an unlisted register");
-	}
-	if (error.code) {
-		op->done(op, &error);
-		return;
-	}
-	ops_append(&panel->read_ops, op);
-	power_run(panel);
+	panel_announce(panel);
+	if (check_readable(panel, op, &error) < 0)
+		outbox_post(&panel->outbox, op, &error);
+	else
+		ops_append(&panel->machine->read_ops, op);
 }

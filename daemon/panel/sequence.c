@@ -1,61 +1,99 @@
+/*
+ * Runs a job's steps. Those that only set something are queued in a row and made in one burst, so
+ * that nothing the loop does can come between them.
+ */
 #include "model/field.h"
 #include "panel/internal.h"
 
 #include <string.h>
 
-/* Counts by what the chip was sent: the shadow may already hold a shorter time. */
+/* Counts by what the chip was sent: the layers may already hold a shorter time. */
 static uint64_t wait_end_us(const struct panel *panel, const struct step *step)
 {
 	uint64_t wait_us = step->value, frames = step->frames;
 
+	if (step->after_fault && panel->machine->phase != PHASE_FAILING)
+		return 0;
 	if (step->field) {
 		const struct field *field = model_field(panel->model, step->field);
-		uint64_t value = (uint64_t)field_value(field, &panel->sync.chip);
+		uint64_t value = (uint64_t)field_value(field, sync_chip(panel));
 
 		if (strcmp(field->unit, "frames") == 0)
 			frames += value;
 		else
 			wait_us += MS(value);
 	}
+	if (frames)
+		wait_us += frames * panel_frame_us(panel);
 	/* Marks are rounded down to a microsecond, and some datasheets say "more than". */
-	return panel->marks[step->target] + wait_us + frames * panel_frame_us(panel) + 1;
+	return panel->machine->marks[step->target] + wait_us + 1;
 }
 
-uint64_t sequence_ready_us(const struct panel *panel, const struct step *steps)
+bool sequence_is_ready(const struct panel *panel, const struct step *steps)
 {
-	uint64_t ready_us = 0;
-
 	for (; steps->op == STEP_WAIT; steps++)
-		ready_us = MAX(ready_us, wait_end_us(panel, steps));
-	return ready_us;
+		if (!panel_reached(panel, wait_end_us(panel, steps)))
+			return false;
+	return true;
 }
 
-void sequence_start(struct panel *panel, const struct step *steps, enum power_state to)
+void sequence_start(struct panel *panel, int kind, const struct step *steps, enum power_state to)
 {
-	panel->job.step = steps;
-	panel->job.to = to;
-	panel->job.is_check = false;
-	panel->job.resume_us = 0;
+	panel->machine->job = (struct job){ .kind = kind, .step = steps, .to = to };
 	/* Before anything has been sent, frames are those of the input that is about to be set. */
-	if (panel->rung == POWER_OFF)
-		panel->sync.chip = panel->regs;
-	/* Whatever was asked before a step is on the chip before it. */
-	panel->job.syncing =
-		panel->rung > POWER_OFF && !panel->restarting && panel_can_latch(panel);
+	if (panel->machine->rung == POWER_OFF)
+		sync_assume(panel);
 }
 
-static void set_line(struct panel *panel, const struct step *step)
+static void act(struct panel *panel, const struct step *step)
 {
-	bool switched = wire_set_level(panel, step->target, step->value) &&
-			panel->board->lines[step->target];
+	struct machine *machine = panel->machine;
+	uint8_t byte = (uint8_t)step->value;
 
-	if (switched && step->value && panel->model->pins[step->target].rail)
-		panel->job.resume_us = panel_now_us(panel) + panel->options.rail_rise_us;
+	switch (step->op) {
+	case STEP_LINE:
+		if (wire_set_level(panel, step->target, step->value) && step->value &&
+		    panel->model->pins[step->target].rail)
+			machine->job.pause_us = panel->options.rail_rise_us;
+		break;
+	case STEP_VIDEO:
+		wire_set_level(panel, LEVEL_VIDEO, step->value);
+		break;
+	case STEP_DAC:
+		machine->dac_on = step->value;
+		wire_set_dac(panel,
+			     step->value ? model_value(panel->model, &panel->regs, "vcom") : 0);
+		break;
+	case STEP_BACKLIGHT:
+		backlight_switch(panel, step->value);
+		break;
+	case STEP_COMMAND:
+	case STEP_WRITE:
+		wire_write(panel, step->target, &byte, step->op == STEP_WRITE);
+		break;
+	case STEP_EXPECT:
+		if (panel->options.readback)
+			wire_read(panel, step->target);
+		break;
+	case STEP_READ:
+		for (size_t i = 0; i < machine->read_ops->count; i++)
+			wire_read(panel, machine->read_ops->values[i]);
+		break;
+	case STEP_SET:
+		sync_set_field(panel, step->field, step->value);
+		break;
+	case STEP_CONFIGURE:
+	case STEP_REWRITE:
+		sync_ask_all(panel, step->op);
+		break;
+	default:
+		break;
+	}
 }
 
-static void expect(struct panel *panel, const struct step *step)
+static void judge_expected(struct panel *panel, const struct step *step)
 {
-	int found = panel->options.readback ? wire_read(panel, step->target) : -1;
+	int found = panel->options.readback ? wire_value(panel, step->target) : -1;
 	struct error error;
 
 	if (found < 0 || (unsigned int)found == step->value)
@@ -64,90 +102,101 @@ static void expect(struct panel *panel, const struct step *step)
 		&error, ENODEV,
 		"%s reads 0x%02x instead of 0x%02x: the module is missing, or its read path is not wired (then set readback = no)",
 		model_reg_at(panel->model, step->target)->name, found, step->value);
-	power_fail(panel, &error);
+	fault_raise(panel, &error);
 }
 
-static void act(struct panel *panel, const struct step *step)
+static void answer_reader(struct panel *panel)
 {
-	const struct field *vcom = model_field(panel->model, "vcom");
+	struct panel_op *op = panel->machine->read_ops;
 
-	switch (step->op) {
-	case STEP_LINE:
-		set_line(panel, step);
-		break;
-	case STEP_VIDEO:
-		wire_set_level(panel, LEVEL_VIDEO, step->value);
-		if (step->value)
-			panel->marks[MARK_VIDEO] = panel_now_us(panel);
-		break;
-	case STEP_DAC:
-		panel->dac_on = step->value;
-		wire_set_dac(panel, step->value ? field_value(vcom, &panel->regs) : 0);
-		break;
-	case STEP_BACKLIGHT:
-		backlight_switch(panel, step->value);
-		panel->job.syncing = panel->options.own_backlight;
-		break;
-	case STEP_COMMAND:
-		wire_write(panel, step->target, -1);
-		break;
-	case STEP_WRITE:
-		wire_write(panel, step->target, (int)step->value);
-		break;
-	case STEP_EXPECT:
-		expect(panel, step);
-		break;
-	case STEP_SET:
-		sync_set_field(panel, step->field, step->value);
-		panel->job.syncing = true;
-		break;
-	case STEP_REWRITE:
-		if (panel->job.is_check && panel_can_latch(panel))
-			sync_check(panel);
-		if (panel->restarting)
-			break;
-		/* fall through */
-	case STEP_CONFIGURE:
-		sync_queue_all(panel, step->op);
-		panel->job.syncing = true;
-		break;
-	default:
-		break;
+	for (size_t i = 0; i < op->count; i++)
+		op->values[i] = (uint32_t)wire_value(panel, op->values[i]);
+	panel->machine->read_ops = op->next;
+	outbox_post(&panel->outbox, op, NULL);
+}
+
+/* Whether the next step may be queued behind its calls. */
+static bool is_plain(const struct step *step)
+{
+	return step->op == STEP_LINE || step->op == STEP_DAC || step->op == STEP_COMMAND ||
+	       step->op == STEP_WRITE || (step->op == STEP_VIDEO && !step->value);
+}
+
+/* After a failure nothing more is switched on. */
+static bool may_act(const struct panel *panel)
+{
+	return panel_is_serving(panel) || panel_is_descending(panel);
+}
+
+/* Waits and marks count even then, since the access that failed may have arrived. */
+static void begin_step(struct panel *panel, const struct step *step)
+{
+	struct machine *machine = panel->machine;
+
+	machine->job.pause_us = machine->job.end_us = 0;
+	machine->job.acted = true;
+	if (step->op == STEP_WAIT) {
+		machine->marks[MARK_PREVIOUS] = panel_now_us(panel);
+		machine->job.end_us = wait_end_us(panel, step);
+	} else if (step->op == STEP_MARK) {
+		machine->marks[step->target] = panel_now_us(panel);
+	} else if (may_act(panel)) {
+		act(panel, step);
 	}
 }
 
-uint64_t sequence_continue(struct panel *panel)
+/* Returns whether the step is over. */
+static bool end_step(struct panel *panel, const struct step *step)
 {
-	for (;;) {
-		const struct step *step = panel->job.step;
+	struct job *job = &panel->machine->job;
 
-		if (panel_now_us(panel) < panel->job.resume_us)
-			return panel->job.resume_us;
-		if (panel->job.syncing) {
-			uint64_t due_us = sync_continue(panel);
+	if (is_plain(step) && !job->pause_us)
+		return true;
+	if (wire_has_calls(panel))
+		return false;
+	switch (step->op) {
+	case STEP_LINE:
+		if (!job->end_us)
+			job->end_us = panel_now_us(panel) + job->pause_us;
+		break;
+	case STEP_VIDEO:
+		panel->machine->marks[MARK_VIDEO] = panel_now_us(panel);
+		break;
+	case STEP_EXPECT:
+		if (may_act(panel))
+			judge_expected(panel, step);
+		break;
+	case STEP_READ:
+		if (panel_is_serving(panel))
+			answer_reader(panel);
+		break;
+	case STEP_BACKLIGHT:
+		return !panel->options.own_backlight || sync_continue(panel);
+	case STEP_SET:
+	case STEP_SYNC:
+	case STEP_CONFIGURE:
+	case STEP_REWRITE:
+		return sync_continue(panel);
+	default:
+		break;
+	}
+	return panel_reached(panel, job->end_us);
+}
 
-			if (due_us)
-				return due_us;
-			panel->job.syncing = false;
-			panel->marks[MARK_PREVIOUS] = panel_now_us(panel);
-		}
-		if (step->op == STEP_END)
-			return 0;
-		/* A check compares only what has had time to latch. */
-		if (panel->job.is_check && panel_now_us(panel) < panel->sync.settled_us)
-			return panel->sync.settled_us;
+bool sequence_continue(struct panel *panel)
+{
+	struct job *job = &panel->machine->job;
 
-		/*
-		 * After a failure nothing more is switched on. Waits and marks still count, since
-		 * the access that failed may have arrived.
-		 */
-		if (step->op == STEP_WAIT)
-			panel->job.resume_us = wait_end_us(panel, step);
-		else if (step->op == STEP_MARK)
-			panel->marks[step->target] = panel_now_us(panel);
-		else if (!panel->restarting || panel_is_descending(panel))
-			act(panel, step);
-		panel->marks[MARK_PREVIOUS] = MAX(panel_now_us(panel), panel->job.resume_us);
-		panel->job.step++;
+	for (;; job->step++, job->acted = false) {
+		if (!job->acted && !is_plain(job->step) && wire_has_calls(panel))
+			return false;
+		if (job->step->op == STEP_END)
+			return true;
+		if (!job->acted && job->step->op == STEP_READ && !panel->machine->read_ops)
+			continue;
+		if (!job->acted)
+			begin_step(panel, job->step);
+		if (!end_step(panel, job->step))
+			return false;
 	}
 }

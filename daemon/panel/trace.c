@@ -1,11 +1,40 @@
 #include "panel/trace.h"
 
+static void forget(struct trace_event *event)
+{
+	if (event->kind == TRACE_FRAME)
+		free(event->frame.parts);
+}
+
+void trace_finish(struct trace *trace)
+{
+	for (size_t ring = 0; ring < ARRAY_SIZE(trace->rings); ring++)
+		for (size_t i = 0; i < MIN(trace->rings[ring].count, TRACE_RING_SIZE); i++)
+			forget(&trace->rings[ring].events[i]);
+}
+
 void trace_add(struct trace *trace, struct trace_event event)
 {
 	struct trace_ring *ring = &trace->rings[event.refresh];
+	struct trace_event *place = &ring->events[ring->count++ % TRACE_RING_SIZE];
 
+	forget(place);
 	event.seq = ++trace->seq;
-	ring->events[ring->count++ % TRACE_RING_SIZE] = event;
+	*place = event;
+}
+
+void trace_add_frames(struct trace *trace, struct trace_event event, const struct frame *frames,
+		      size_t count)
+{
+	event.kind = TRACE_FRAME;
+	for (size_t first = 0, i = 0; i < count; i++) {
+		if (frames[i].continues && i + 1 < count)
+			continue;
+		event.frame.count = i + 1 - first;
+		event.frame.parts = xmemdup(frames + first, event.frame.count * sizeof(*frames));
+		trace_add(trace, event);
+		first = i + 1;
+	}
 }
 
 static const struct trace_event *ring_next(const struct trace_ring *ring, uint64_t after_seq)
@@ -31,4 +60,32 @@ const struct trace_event *trace_next(const struct trace *trace, uint64_t after_s
 		with_refresh ? ring_next(&trace->rings[true], after_seq) : NULL;
 
 	return refresh && (!event || refresh->seq < event->seq) ? refresh : event;
+}
+
+size_t trace_frame_clocks(const struct trace_event *event)
+{
+	size_t clocks = 0;
+
+	for (size_t i = 0; i < event->frame.count; i++)
+		clocks += frame_clocks(&event->frame.parts[i]);
+	return clocks;
+}
+
+char *trace_frame_to_hex(const struct trace_event *event)
+{
+	size_t left = trace_frame_clocks(event), length = 0;
+	char *text = xcalloc((left + 3) / 4 + 1, 1);
+	unsigned int digit = 0;
+
+	for (size_t i = 0; i < event->frame.count; i++) {
+		const struct frame *part = &event->frame.parts[i];
+
+		for (unsigned int clock = 1; clock <= frame_clocks(part); clock++) {
+			digit = digit << 1 | (clock <= part->tx_bits &&
+					      (part->tx >> (part->tx_bits - clock) & 1));
+			if (--left % 4 == 0)
+				text[length++] = "0123456789abcdef"[digit & 15];
+		}
+	}
+	return text;
 }

@@ -21,7 +21,10 @@ struct trace_event {
 			const char *name;
 			bool level;
 		} line;
-		struct frame frame;
+		struct {
+			struct frame *parts; /* all that was under one chip select */
+			size_t count;
+		} frame;
 		double value; /* percent or volts */
 	};
 };
@@ -37,7 +40,15 @@ struct trace {
 	} rings[2];
 };
 
+void trace_finish(struct trace *trace);
 void trace_add(struct trace *trace, struct trace_event event);
+/* Adds an event like that one for each time that chip select was low. */
+void trace_add_frames(struct trace *trace, struct trace_event event, const struct frame *frames,
+		      size_t count);
 /* The first event after that number which is still kept, or NULL. */
 const struct trace_event *trace_next(const struct trace *trace, uint64_t after_seq,
 				     bool with_refresh);
+
+size_t trace_frame_clocks(const struct trace_event *event);
+/* All the bits of a frame as one hex number, with zeros for those read. The caller frees it. */
+char *trace_frame_to_hex(const struct trace_event *event);

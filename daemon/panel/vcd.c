@@ -31,15 +31,22 @@ static int line_identifier(const struct panel *panel, const char *name)
 	return VIDEO;
 }
 
-/* Returns the time at which the frame ends. */
-static uint64_t write_frame(FILE *file, const struct frame *frame, uint64_t us)
+/* These return the time at which they end. */
+static uint64_t write_bits(FILE *file, const struct frame *frame, uint64_t us)
 {
 	uint64_t bits = (uint64_t)frame->tx << (frame->dummy_bits + frame->rx_bits) | frame->rx;
 
-	fprintf(file, "0%c\n", CS);
 	for (unsigned int i = frame_clocks(frame); i-- > 0; us += 2)
 		fprintf(file, "%d%c\n#%" PRIu64 "\n1%c\n#%" PRIu64 "\n0%c\n", (int)(bits >> i & 1),
 			DATA, us + 1, SCK, us + 2, SCK);
+	return us;
+}
+
+static uint64_t write_frame(FILE *file, const struct trace_event *event, uint64_t us)
+{
+	fprintf(file, "0%c\n", CS);
+	for (size_t i = 0; i < event->frame.count; i++)
+		us = write_bits(file, &event->frame.parts[i], us);
 	fprintf(file, "#%" PRIu64 "\n1%c\n", us + 1, CS);
 	return us + 1;
 }
@@ -61,7 +68,7 @@ void vcd_write(FILE *file, const struct panel *panel, uint64_t after_seq, bool w
 		else if (event->kind == TRACE_BACKLIGHT)
 			fprintf(file, "%d%c\n", event->value > 0, LIGHT);
 		else if (event->kind == TRACE_FRAME)
-			us = write_frame(file, &event->frame, us);
+			us = write_frame(file, event, us);
 	}
 	fprintf(file, "#%" PRIu64 "\n", us + 1);
 }

@@ -12,6 +12,8 @@
 #include "sim/photodiode.h"
 
 #include <math.h>
+#include <pthread.h>
+#include <stdatomic.h>
 #include <string.h>
 
 /*
@@ -19,6 +21,8 @@
  * to go to sleep. It may have to finish a power step first, and the longest takes 81 frames.
  */
 #define VCOM_REPAIR_FRAMES 120
+
+#define NAP_MS 10
 
 static const struct chip_type *const chip_types[] = {
 	&a030dw01_chip, &acx567akm_chip, &pd035qx2_chip, &pd050qx1_chip, &tx09d200vm0bpa_chip,
@@ -32,6 +36,7 @@ struct sim_line {
 
 struct sim {
 	struct clock *clock;
+	pthread_mutex_t mutex;
 	const struct chip_type *type;
 	struct chip *actual;
 	struct chip *judged;
@@ -47,6 +52,7 @@ struct sim {
 
 	double backlight_percent; /* of the board's driver */
 	unsigned int transfers_to_fail;
+	atomic_int transfer_ms; /* -1 unless the bus is slow */
 	bool vcom_is_astray;
 	uint64_t vcom_due_us; /* when that becomes a violation; TIME_NEVER once it has */
 };
@@ -91,6 +97,21 @@ static void catch_up(struct sim *sim)
 		sim->judged->video_gap_us = now_us;
 }
 
+static struct sim *enter(struct sim *sim)
+{
+	pthread_mutex_lock(&sim->mutex);
+	catch_up(sim);
+	return sim;
+}
+
+static void leave(struct sim *const *sim)
+{
+	pthread_mutex_unlock(&(*sim)->mutex);
+}
+
+/* Has the simulator, brought up to date, to itself until the end of the block. */
+#define ENTER(which) struct sim *entered __attribute__((cleanup(leave), unused)) = enter(which)
+
 /* Notes what the host has tried, for the rules that it cannot keep without the bus. */
 static void refuse(struct sim *sim, const struct frame *frames, size_t count)
 {
@@ -132,11 +153,9 @@ static void break_row(unsigned int *refusals)
 		*refusals = 0;
 }
 
-static int spi_transfer(struct spi *spi, struct frame *frames, size_t count, struct error *error)
+static int carry(struct sim *sim, struct frame *frames, size_t count, struct error *error)
 {
-	struct sim *sim = container_of(spi, struct sim, spi);
-
-	catch_up(sim);
+	ENTER(sim);
 	if (sim->transfers_to_fail > 0) {
 		sim->transfers_to_fail--;
 		refuse(sim, frames, count);
@@ -151,6 +170,17 @@ static int spi_transfer(struct spi *spi, struct frame *frames, size_t count, str
 	return 0;
 }
 
+static int spi_transfer(struct spi *spi, struct frame *frames, size_t count, struct error *error)
+{
+	struct sim *sim = container_of(spi, struct sim, spi);
+	int r = carry(sim, frames, count, error);
+
+	/* In naps, so that clearing the fault ends a long one. */
+	for (int ms = 0, left; (left = sim->transfer_ms - ms) > 0; ms += NAP_MS)
+		sim->clock->sleep(sim->clock, MS(MIN(left, NAP_MS)));
+	return r;
+}
+
 static void set_level(struct chip *chip, size_t pin, bool level)
 {
 	if (chip->levels[pin] == level)
@@ -163,7 +193,7 @@ static int line_set(struct line *port, bool level, struct error *error)
 {
 	struct sim_line *line = container_of(port, struct sim_line, port);
 
-	catch_up(line->sim);
+	ENTER(line->sim);
 	set_level(line->sim->actual, line->pin, level);
 	set_level(line->sim->judged, line->pin, level);
 	return 0;
@@ -173,7 +203,7 @@ static int line_get(struct line *port, struct error *error)
 {
 	struct sim_line *line = container_of(port, struct sim_line, port);
 
-	catch_up(line->sim);
+	ENTER(line->sim);
 	return line->sim->actual->levels[line->pin];
 }
 
@@ -181,9 +211,9 @@ static int backlight_set(struct backlight *backlight, double percent, struct err
 {
 	struct sim *sim = container_of(backlight, struct sim, backlight);
 	struct chip *chip = sim->judged;
+	ENTER(sim);
 	bool was_lit = chip->lit;
 
-	catch_up(sim);
 	sim->backlight_percent = percent;
 	chip->lit = sim->actual->lit = percent > 0;
 	if (chip->lit && !was_lit)
@@ -195,14 +225,17 @@ static int backlight_set(struct backlight *backlight, double percent, struct err
 
 static int backlight_is_lit(struct backlight *backlight, struct error *error)
 {
-	return container_of(backlight, struct sim, backlight)->backlight_percent > 0;
+	struct sim *sim = container_of(backlight, struct sim, backlight);
+
+	ENTER(sim);
+	return sim->backlight_percent > 0;
 }
 
 static int dac_set(struct dac *dac, double volts, struct error *error)
 {
 	struct sim *sim = container_of(dac, struct sim, dac);
 
-	catch_up(sim);
+	ENTER(sim);
 	sim->actual->dac_volts = sim->judged->dac_volts = volts;
 	sim->type->vcom->judge_dac(sim->judged);
 	return 0;
@@ -211,6 +244,7 @@ static int dac_set(struct dac *dac, double volts, struct error *error)
 static int sensor_sample(struct sensor *sensor, double *level, struct error *error)
 {
 	struct sim *sim = container_of(sensor, struct sim, sensor);
+	ENTER(sim);
 	const struct light light = {
 		.module = sim->actual->serial_hash,
 		.backlight_percent = sim_backlight_percent(sim),
@@ -236,7 +270,7 @@ static int video_enable(struct video *video, bool on, struct error *error)
 {
 	struct sim *sim = container_of(video, struct sim, video);
 
-	catch_up(sim);
+	ENTER(sim);
 	if (sim->judged->video == on)
 		return 0;
 	set_video(sim->judged, on);
@@ -291,6 +325,8 @@ struct sim *sim_new(const char *model, struct clock *clock, const struct sim_opt
 		return NULL;
 	sim = xcalloc(1, sizeof(*sim));
 	sim->clock = clock;
+	sim->mutex = (pthread_mutex_t)PTHREAD_RECURSIVE_MUTEX_INITIALIZER_NP;
+	sim->transfer_ms = -1;
 	sim->type = type;
 	sim->actual = chip_new(type, frame_us, clock_now_us(clock));
 	sim->judged = chip_new(type, frame_us, clock_now_us(clock));
@@ -334,7 +370,7 @@ static uint32_t hash_serial(const char *serial)
 
 void sim_set_serial(struct sim *sim, const char *serial)
 {
-	catch_up(sim);
+	ENTER(sim);
 	sim->actual->serial_hash = sim->judged->serial_hash = hash_serial(serial ? serial : "");
 }
 
@@ -371,13 +407,20 @@ struct video *sim_video(struct sim *sim)
 	return &sim->video;
 }
 
+bool sim_may_block(struct sim *sim)
+{
+	return sim->transfer_ms >= 0;
+}
+
 int sim_inject(struct sim *sim, const char *kind, unsigned int count, struct error *error)
 {
-	catch_up(sim);
+	ENTER(sim);
 	if (strcmp(kind, "esd") == 0) {
 		chip_reset(sim->actual);
 	} else if (strcmp(kind, "bus_error") == 0) {
 		sim->transfers_to_fail = count;
+	} else if (strcmp(kind, "slow_bus") == 0) {
+		sim->transfer_ms = (int)count;
 	} else if (strcmp(kind, "drop_write") == 0) {
 		sim->actual->writes_to_drop = count;
 	} else if (strcmp(kind, "parity_error") == 0) {
@@ -398,27 +441,29 @@ int sim_inject(struct sim *sim, const char *kind, unsigned int count, struct err
 	} else if (strcmp(kind, "clear") == 0) {
 		sim->photodiode.fault = PHOTODIODE_FINE;
 		sim->transfers_to_fail = 0;
+		sim->transfer_ms = -1;
 		sim->actual->writes_to_drop = 0;
 		set_video_lost(sim, false);
 	} else {
-		return error_set(error, EINVAL,
-				 "unknown fault \"%s\"; allowed: esd, bus_error, drop_write, "
-				 "parity_error, video_loss, video_restore, sensor_dark, "
-				 "sensor_saturated, sensor_misplaced, clear",
-				 kind);
+		return error_set(
+			error, EINVAL,
+			"unknown fault \"%s\"; allowed: esd, bus_error, slow_bus, drop_write, "
+			"parity_error, video_loss, video_restore, sensor_dark, "
+			"sensor_saturated, sensor_misplaced, clear",
+			kind);
 	}
 	return 0;
 }
 
 int sim_register(struct sim *sim, unsigned int address)
 {
-	catch_up(sim);
+	ENTER(sim);
 	return address < CHIP_ADDRESSES ? sim->actual->registers[address] : -1;
 }
 
 bool sim_shows_picture(struct sim *sim)
 {
-	catch_up(sim);
+	ENTER(sim);
 	return chip_draw(sim->actual).shown;
 }
 
@@ -426,7 +471,7 @@ double sim_backlight_percent(struct sim *sim)
 {
 	double own_percent = 0;
 
-	catch_up(sim);
+	ENTER(sim);
 	if (sim->type->own_light_percent)
 		own_percent = sim->type->own_light_percent(sim->actual);
 	return MAX(sim->backlight_percent, own_percent);
@@ -434,29 +479,30 @@ double sim_backlight_percent(struct sim *sim)
 
 double sim_vcom_volts(struct sim *sim)
 {
-	catch_up(sim);
+	ENTER(sim);
 	return chip_vcom_volts(sim->actual);
 }
 
 double sim_best_vcom_volts(struct sim *sim)
 {
+	ENTER(sim);
 	return chip_best_vcom_volts(sim->actual);
 }
 
 size_t sim_violation_count(struct sim *sim)
 {
-	catch_up(sim);
+	ENTER(sim);
 	return sim->violations.count;
 }
 
 const char *sim_violation(struct sim *sim, size_t index)
 {
-	catch_up(sim);
+	ENTER(sim);
 	return index < VIOLATIONS_KEPT ? sim->violations.texts[index] : NULL;
 }
 
 json_t *sim_describe(struct sim *sim)
 {
-	catch_up(sim);
+	ENTER(sim);
 	return chip_describe(sim->actual, &sim->violations, sim_backlight_percent(sim));
 }

@@ -1,7 +1,8 @@
 /*
  * A simulated module behind the hardware ports, and the referee of whoever drives it. It sees line
  * levels, frames of bits, video and time, has its own constants from the datasheet, and records
- * each broken rule as a violation. It runs no timers: it catches up whenever it is touched.
+ * each broken rule as a violation. It runs no timers: it catches up whenever it is touched, which
+ * any thread may do.
  */
 #pragma once
 
@@ -34,12 +35,15 @@ struct dac *sim_dac(struct sim *sim);
 struct sensor *sim_sensor(struct sim *sim);
 /* Runs while it is enabled and not lost. */
 struct video *sim_video(struct sim *sim);
+/* Whether a call to a port may take time: see slow_bus. */
+bool sim_may_block(struct sim *sim);
 
 /*
  * Injects a fault; `count` applies to the kinds that wear off.
  *
  *   esd            the chip resets itself
  *   bus_error      the next `count` transfers fail, and none of their frames arrives
+ *   slow_bus       each transfer returns `count` ms after its frames have arrived
  *   drop_write     the chip misses the next `count` register writes, without a sign
  *   parity_error   the chip counts `count` errors on its video link; refused if it has no counter
  *   video_loss     the video source stops

@@ -9,7 +9,7 @@
 /* {panel, model, configured_serial} -> {state: panel's row or absent, serial, record, lit_seconds}
  */
 store_action store_load_panel;
-/* {panel, model, codes, forced, backlight_percent, preset} */
+/* {panel, model, changes, backlight_percent, preset} */
 store_action store_save_panel;
 /* {panel, model, serial, configured_serial} -> {serial, record, lit_seconds} */
 store_action store_fit_module;

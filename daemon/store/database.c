@@ -79,7 +79,7 @@ static int bind_value(sqlite3_stmt *statement, int index, const json_t *value)
 		return sqlite3_bind_int64(statement, index, json_integer_value(value));
 	if (json_is_real(value))
 		return sqlite3_bind_double(statement, index, json_real_value(value));
-	if (json_is_object(value))
+	if (json_is_object(value) || json_is_array(value))
 		return sqlite3_bind_text(statement, index, json_to_text(value), -1, free);
 	return sqlite3_bind_null(statement, index);
 }

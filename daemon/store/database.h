@@ -17,8 +17,8 @@ const struct error *database_problem(const struct database *database);
 
 /*
  * Runs one statement, whose text must be static. Each :name in it is bound to that member of
- * `args`; objects are stored as JSON text. Rows are added to the array `rows`, if given, as objects
- * keyed by column. A column selected as "name:json" is parsed, and keyed by its name.
+ * `args`; objects and arrays are stored as JSON text. Rows are added to the array `rows`, if given,
+ * as objects keyed by column. A column selected as "name:json" is parsed, and keyed by its name.
  */
 int database_query(struct database *database, const char *sql, const json_t *args, json_t *rows,
 		   struct error *error);

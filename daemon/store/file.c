@@ -19,8 +19,12 @@ extern const struct embedded_file sqlite_migrations[];
  * A file that cannot be written cannot be migrated, and must still give a panel its VCOM. By its
  * version, these are the temporary views that let it be read as if it were of the newest.
  */
+#define SINCE_2                                                                                    \
+	"CREATE TEMP VIEW calibration AS SELECT *, NULL AS measured_under FROM main.calibration;"
+#define SINCE_3 "CREATE TEMP VIEW panel AS SELECT *, NULL AS changes FROM main.panel;"
 static const char *const stand_ins[] = {
-	[1] = "CREATE TEMP VIEW calibration AS SELECT *, NULL AS measured_under FROM main.calibration",
+	[1] = SINCE_2 SINCE_3,
+	[2] = SINCE_3,
 };
 
 int database_lock_directory(struct database *database, struct error *error)

@@ -29,15 +29,15 @@ int store_load_panel(struct database *database, json_t *args, json_t **result, s
 	_json_ json_t *state = NULL, *fitted = NULL;
 	int r = database_query_row(
 		database,
-		"SELECT codes AS \"codes:json\", forced AS \"forced:json\", backlight_percent, preset"
-		" FROM panel WHERE name = :panel AND model = :model",
+		"SELECT changes AS \"changes:json\", codes AS \"codes:json\", forced AS \"forced:json\","
+		" backlight_percent, preset FROM panel WHERE name = :panel AND model = :model",
 		args, &state, error);
 
 	if (r == 0)
 		r = database_query_row(
 			database,
-			"SELECT serial, model = :model AND configured_serial IS :configured_serial"
-			" AS holds FROM fitted WHERE panel = :panel",
+			"SELECT serial, configured_serial IS :configured_serial AS holds"
+			" FROM fitted WHERE panel = :panel AND model = :model",
 			args, &fitted, error);
 	/* Once overruled, it must not come back if the configuration returns to its old serial. */
 	if (r == 0 && fitted && !json_integer_value(json_object_get(fitted, "holds"))) {
@@ -45,8 +45,9 @@ int store_load_panel(struct database *database, json_t *args, json_t **result, s
 
 		json_decref(fitted);
 		fitted = NULL;
-		database_query(database, "DELETE FROM fitted WHERE panel = :panel", args, NULL,
-			       &ignored);
+		database_query(database,
+			       "DELETE FROM fitted WHERE panel = :panel AND model = :model", args,
+			       NULL, &ignored);
 	}
 	if (r < 0)
 		return r;
@@ -60,8 +61,8 @@ int store_load_panel(struct database *database, json_t *args, json_t **result, s
 int store_save_panel(struct database *database, json_t *args, json_t **result, struct error *error)
 {
 	return database_query(database,
-			      "REPLACE INTO panel VALUES"
-			      " (:panel, :model, :codes, :forced, :backlight_percent, :preset)",
+			      "REPLACE INTO panel (name, model, changes, backlight_percent, preset)"
+			      " VALUES (:panel, :model, :changes, :backlight_percent, :preset)",
 			      args, NULL, error);
 }
 

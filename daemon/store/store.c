@@ -1,11 +1,10 @@
 #include "store/store.h"
 
 #include "base/log.h"
+#include "base/thread.h"
 #include "store/database.h"
 
 #include <poll.h>
-#include <pthread.h>
-#include <signal.h>
 #include <string.h>
 #include <sys/eventfd.h>
 
@@ -88,7 +87,6 @@ static void *work(void *data)
 int store_new(const char *path, struct store **out, struct error *error)
 {
 	struct store *store = xcalloc(1, sizeof(*store));
-	sigset_t all, before;
 	int cause;
 
 	/* jansson would otherwise seed itself on whichever thread comes first. */
@@ -103,13 +101,7 @@ int store_new(const char *path, struct store **out, struct error *error)
 		return -EBUSY;
 	}
 	store->event_fd = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
-	cause = store->event_fd < 0 ? errno : 0;
-
-	sigfillset(&all);
-	pthread_sigmask(SIG_SETMASK, &all, &before);
-	if (!cause)
-		cause = pthread_create(&store->thread, NULL, work, store);
-	pthread_sigmask(SIG_SETMASK, &before, NULL);
+	cause = store->event_fd < 0 ? errno : thread_start(&store->thread, work, store);
 	if (cause) {
 		close_pointer(&store->event_fd);
 		database_free(store->database);

@@ -14,9 +14,12 @@ static void require_usable(const struct config *config)
 		"%zu panels and %zu listeners", config->slot_count, config->listen_count);
 	for (size_t i = 0; i < config->slot_count; i++) {
 		const struct slot_config *slot = &config->slots[i];
+		struct regs regs;
 
 		require(slot->panel.model, "panel %s has no model", slot->panel.name);
-		require_within_limits(slot->panel.model, &slot->defaults);
+		model_initial_regs(slot->panel.model, &regs);
+		layer_apply(slot->panel.model, &slot->panel.board, &regs);
+		require_within_limits(slot->panel.model, &regs);
 		require(slot->simulated || !config->all_simulated,
 			"panel %s is real, yet loopback needs no token", slot->panel.name);
 		for (size_t j = 0; j < i; j++)

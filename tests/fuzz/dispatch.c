@@ -141,7 +141,8 @@ static void send_request(struct bench *bench, char *line, bool waits)
 	if (waits)
 		await_reply(bench, request);
 	if (request->slot && is_refused_write(request))
-		require(memcmp(&before, &request->slot->panel->regs, sizeof(before)) == 0,
+		require(!model_rest_differs(request->model, FIELD_POWER, &before,
+					    &request->slot->panel->regs),
 			"%u to %s has changed the shadow", request->http.status,
 			request->http.path);
 }
@@ -166,11 +167,13 @@ static void run_line(struct bench *bench, char *line)
 		send_request(bench, line + (*line == '&'), *line != '&');
 	for (size_t i = 0; i < bench->manager.count; i++) {
 		const struct slot *slot = bench->manager.slots[i];
+		struct regs lasting;
 
+		layers_compose(slot->model, &slot->panel->layers, LAYER_RECORD, &lasting);
 		require_within_limits(slot->model, &slot->panel->regs);
-		require(calibration_on_trial(&slot->calibration) ||
+		require(calibration_is_passing(&slot->calibration) ||
 				!model_fields_differ(slot->model, FIELD_VCOM, &slot->panel->regs,
-						     &slot->calibration.baseline),
+						     &lasting),
 			"the VCOM of %s is neither its record's nor on trial", slot->name);
 	}
 }
@@ -214,7 +217,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	api_init(&bench.api, &bench.manager,
 		 &(struct access_options){ .all_simulated = config->all_simulated });
 	bench.manager.changed = on_slot_changed;
-	manager_start(&bench.manager, NULL);
+	manager_start(&bench.manager, NULL, NULL);
 	advance(&bench, SECONDS(2));
 
 	for (size_t i = 0; rest && i < STEPS_MAX; i++)

@@ -13,7 +13,7 @@
 static int put_registers(const struct model *model, struct regs *regs, json_t *values, bool force,
 			 struct error *error)
 {
-	struct address_list written = { 0 };
+	_layer_ struct layer edit = { 0 };
 	const char *name;
 	json_t *value;
 
@@ -21,11 +21,13 @@ static int put_registers(const struct model *model, struct regs *regs, json_t *v
 		int r = register_find(model, name, error);
 
 		if (r >= 0)
-			r = register_put(model, regs, (unsigned int)r, value, force, &written,
-					 error);
+			r = register_read(model, (uint32_t)r, value, force, &edit, error);
 		if (r < 0)
 			return r;
 	}
+	FOR_EACH_CHANGE(change, &edit)
+		change_drop_groups(model, change, FIELD_POWER);
+	layer_apply(model, &edit, regs);
 	return 0;
 }
 

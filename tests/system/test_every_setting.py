@@ -79,9 +79,9 @@ PD035QX2 = [
         "3x/-3x+vci", "3x/-2x", "3x/-3x", "2x+vci/-2x-vci", "2x+vci/-2x", "2x+vci/-2x+vci",
         "2x/-2x", "2x/-2x+vci", "3x/-1x")),
     *field("step_up", 0x03, 7, 4, STEP_UP),
-    *field("amplifier_power", 0x03, 3, 1, numbered(
-        "least", "small", "small-medium", "medium", "medium-large", "large", "large-maximum",
-        "maximum")),
+    *field("amplifier_power", 0x03, 3, 1, {
+        "small": 1, "small-medium": 2, "medium": 3, "medium-large": 4, "large": 5,
+        "large-maximum": 6, "maximum": 7}),
     *field("wake_blanking", 0x04, 9, 8, numbered(10, 20, 40, 80)),
     *field("even_field_offset", 0x04, 7, 6, numbered(-1, 0, 1)),
     *bit("vcix2_factor", 0x05, 14, 2, 1),

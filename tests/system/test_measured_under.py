@@ -69,6 +69,14 @@ def test_the_spelling_of_the_conditions_makes_no_new_record(daemon):
                                'pd035qx2,A1,1.454,"{""b"":""x"",""a"":1.0}"\n')) == (0, 1)
 
 
+@pytest.mark.parametrize("first, second, status", [
+    (LINE, None, 200), (None, LINE, 200), (LINE, FRAME, 422)])
+def test_a_copy_without_the_conditions_is_the_same_record(daemon, first, second, status):
+    post(daemon, {**OLD, "measured_under": first})
+    assert post(daemon, {**OLD, "measured_under": second}).status == status
+    assert conditions(daemon) == [first]
+
+
 @pytest.mark.parametrize("bad", [
     "line", ["line"], 1, {"a": None}, {"a": {}}, {"a": [1]}, {"": 1}, {"a\n": 1}, {"a": "\x1b"},
     {"a": 1e300}, {"a": "x" * 512}, {f"name{n}": n for n in range(100)}])

@@ -17,7 +17,7 @@ struct rig *rig_open(const char *model, const char *keys, const char *database)
 	ck_assert_msg(config_parse(&rig->config, "test", text, &error) == 0, "%s", error.text);
 	ck_assert_int_eq(store_new(database, &rig->store, &error), 0);
 	manager_init(&rig->manager, rig->config.slots, 1, &rig->clock.clock, rig->store);
-	manager_start(&rig->manager, NULL);
+	manager_start(&rig->manager, NULL, NULL);
 	rig->slot = rig->manager.slots[0];
 	rig->panel = rig->slot->panel;
 	rig->sim = rig->slot->sim;
@@ -49,6 +49,7 @@ void rig_advance(struct rig *rig, uint64_t delay_us)
 {
 	virtual_clock_advance(&rig->clock, delay_us);
 	store_drain(rig->store);
+	virtual_clock_advance(&rig->clock, 0);
 }
 
 static void on_done(struct panel_op *op, const struct error *error)
@@ -79,6 +80,8 @@ int rig_await(struct rig *rig, struct outcome *outcome)
 	}
 	json_decref(outcome->op.result);
 	outcome->op.result = NULL;
+	json_decref(outcome->op.mishap);
+	outcome->op.mishap = NULL;
 	return outcome->error.code;
 }
 
@@ -98,28 +101,38 @@ int rig_try_set(struct rig *rig, const char *settings, bool force, struct outcom
 	_json_ json_t *json = quoted_json(settings);
 	struct panel_op *op = outcome_op(outcome);
 	struct regs regs = rig->panel->regs;
-	int r = settings_apply(rig->slot->model, &regs, json, FIELDS_SETTINGS, &outcome->error);
+	_layer_ struct layer edit = { 0 };
+	int r = settings_read(rig->slot->model, &regs, json, FIELDS_SETTINGS, &edit,
+			      &outcome->error);
 
 	if (r == 0)
-		r = slot_write(rig->slot, &regs, NULL, force, op, &outcome->error);
+		r = slot_write(rig->slot, &edit, force, op, &outcome->error);
 	return r < 0 ? -r : rig_await(rig, outcome);
+}
+
+int rig_start_write(struct rig *rig, const char *name, unsigned int value, bool force,
+		    struct outcome *outcome)
+{
+	_json_ json_t *json = json_integer(value);
+	struct panel_op *op = outcome_op(outcome);
+	_layer_ struct layer edit = { 0 };
+	int r = register_find(rig->slot->model, name, &outcome->error);
+
+	if (r >= 0)
+		r = register_read(rig->slot->model, (uint32_t)r, json, force, &edit,
+				  &outcome->error);
+	if (r == 0)
+		r = slot_write(rig->slot, &edit, force, op, &outcome->error);
+	rig_advance(rig, 0);
+	return r < 0 ? -r : 0;
 }
 
 int rig_try_write(struct rig *rig, const char *name, unsigned int value, bool force,
 		  struct outcome *outcome)
 {
-	_json_ json_t *json = json_integer(value);
-	struct panel_op *op = outcome_op(outcome);
-	struct regs regs = rig->panel->regs;
-	struct address_list list = { 0 };
-	int r = register_find(rig->slot->model, name, &outcome->error);
+	int code = rig_start_write(rig, name, value, force, outcome);
 
-	if (r >= 0)
-		r = register_put(rig->slot->model, &regs, (unsigned int)r, json, force, &list,
-				 &outcome->error);
-	if (r == 0)
-		r = slot_write(rig->slot, &regs, &list, force, op, &outcome->error);
-	return r < 0 ? -r : rig_await(rig, outcome);
+	return code ? code : rig_await(rig, outcome);
 }
 
 enum written rig_set(struct rig *rig, const char *settings)
@@ -134,6 +147,7 @@ void rig_inject(struct rig *rig, const char *kind, unsigned int count)
 {
 	struct error error;
 
+	rig_advance(rig, 0);
 	ck_assert_msg(sim_inject(rig->sim, kind, count, &error) == 0, "%s", error.text);
 }
 
@@ -142,8 +156,8 @@ static void describe(const struct trace_event *event, char word[32])
 	if (event->kind == TRACE_LINE)
 		snprintf(word, 32, "%s=%d", event->line.name, event->line.level);
 	else if (event->kind == TRACE_FRAME)
-		snprintf(word, 32, "%0*X%s", (event->frame.tx_bits + 3) / 4, event->frame.tx,
-			 event->frame.rx_bits ? "?" : "");
+		snprintf(word, 32, "%0*X%s", (event->frame.parts->tx_bits + 3) / 4,
+			 event->frame.parts->tx, event->frame.parts->rx_bits ? "?" : "");
 	else
 		snprintf(word, 32, "%s=%g", event->kind == TRACE_DAC ? "dac" : "light",
 			 event->value);

@@ -40,6 +40,9 @@ uint64_t rig_power(struct rig *rig, enum power_state target);
 int rig_try_set(struct rig *rig, const char *settings, bool force, struct outcome *outcome);
 int rig_try_write(struct rig *rig, const char *name, unsigned int value, bool force,
 		  struct outcome *outcome);
+/* Does not wait for the outcome. */
+int rig_start_write(struct rig *rig, const char *name, unsigned int value, bool force,
+		    struct outcome *outcome);
 enum written rig_set(struct rig *rig, const char *settings);
 void rig_inject(struct rig *rig, const char *kind, unsigned int count);
 

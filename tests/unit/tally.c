@@ -1,5 +1,6 @@
 #include "tally.h"
 
+#include "manager/internal.h"
 #include "model/field.h"
 
 #include <math.h>
@@ -11,8 +12,10 @@ static const struct field *vcom_of(const struct rig *rig)
 
 int best_code(struct rig *rig)
 {
-	return field_nearest(vcom_of(rig), &rig->slot->config->defaults,
-			     sim_best_vcom_volts(rig->sim));
+	struct regs regs;
+
+	model_initial_regs(rig->slot->model, &regs);
+	return field_nearest(vcom_of(rig), &regs, sim_best_vcom_volts(rig->sim));
 }
 
 void fit_module(struct rig *rig, unsigned int number)
@@ -20,7 +23,8 @@ void fit_module(struct rig *rig, unsigned int number)
 	_json_ json_t *module = json_pack("{s:o}", "serial", json_sprintf("M%u", number));
 	struct outcome outcome;
 
-	slot_use_module(rig->slot, module, outcome_op(&outcome));
+	slot_use_module(rig->slot, module);
+	panel_await_chip(rig->panel, NULL, outcome_op(&outcome));
 	ck_assert_int_eq(rig_await(rig, &outcome), 0);
 }
 
@@ -44,7 +48,7 @@ static int search(struct rig *rig, unsigned int *readings)
 
 static double measure(struct rig *rig)
 {
-	struct sensor *sensor = rig->slot->board->sensor;
+	struct sensor *sensor = sim_sensor(rig->sim);
 	struct flicker flicker;
 	struct error error;
 	double level, percent = NAN;
@@ -65,12 +69,13 @@ static int sweep(struct rig *rig, unsigned int *readings)
 	int best = -1;
 
 	for (unsigned int code = 0; code <= field_code_max(vcom_of(rig)); code++) {
+		struct layer probe = { 0 };
 		double percent;
 
 		if (!field_allows(vcom_of(rig), &regs, code))
 			continue;
-		field_put(vcom_of(rig), &regs, code);
-		panel_write(rig->panel, &regs, NULL, NULL);
+		layer_put_setting(&probe, vcom_of(rig), code);
+		panel_set_layer(rig->panel, LAYER_TRIAL, probe);
 		virtual_clock_advance(&rig->clock, MS(70));
 		percent = measure(rig);
 		++*readings;

@@ -21,15 +21,11 @@ START_TEST(two_values_for_a_register_get_a_field_each)
 {
 	struct rig *rig = rig_new("a030dw01", "");
 	struct outcome first, second;
-	struct regs regs;
 
 	rig_power(rig, POWER_ON);
 	rig_wire(rig);
-	regs = rig->panel->regs;
-	regs.value[3] = 0x50;
-	panel_write(rig->panel, &regs, NULL, outcome_op(&first));
-	regs.value[3] = 0x60;
-	panel_write(rig->panel, &regs, NULL, outcome_op(&second));
+	ck_assert_int_eq(rig_start_write(rig, "R3", 0x50, false, &first), 0);
+	ck_assert_int_eq(rig_start_write(rig, "R3", 0x60, false, &second), 0);
 	ck_assert_int_eq(rig_await(rig, &second), 0);
 	ck_assert_str_eq(rig_wire(rig), "0350 43? 0360 43?");
 	ck_assert_uint_ge(rig_time_of(rig, "0360") - rig_time_of(rig, "0350"), 1716 * 262.5 / 27);

@@ -176,7 +176,7 @@ START_TEST(backlight_hours_outlast_a_locked_database)
 	sqlite3_close(other);
 
 	if (_i == 0)
-		slot_catch_up(rig->slot);
+		manager_catch_up(&rig->manager);
 	else
 		fit(rig, "B2");
 	ck_assert_double_eq(stored_seconds(rig, "A1"), 7200);

@@ -1,5 +1,6 @@
 /* A port that fails once or sticks, at each of its uses in turn, and a chip that resets. */
 #include "model/settings.h"
+#include "panel/internal.h"
 #include "rig.h"
 
 enum port {
@@ -56,7 +57,7 @@ static int tap_backlight(struct backlight *backlight, double percent, struct err
 
 static void tap_board(struct rig *rig, enum port port, unsigned int failing)
 {
-	struct board *board = rig->slot->board;
+	const struct board *board = wire_ports(rig->panel);
 
 	tap.sim = rig->sim;
 	tap.port = port;
@@ -136,7 +137,7 @@ static json_t *run(const struct model *model, const struct sequence *sequence, e
 		      sequence->name, failing, sim_violation(rig->sim, 0));
 	ck_assert_uint_eq(rig->panel->faults, failing > 0);
 	ck_assert_int_eq(panel_state(rig->panel), sequence->to);
-	ck_assert_int_eq(rig->panel->error.code, 0);
+	ck_assert_ptr_null(panel_problem(rig->panel));
 	view = sim_describe(rig->sim);
 	rig_free(rig);
 	return view;
@@ -184,7 +185,7 @@ END_TEST
 START_TEST(survives_a_failing_backlight_at_every_step)
 {
 	struct rig *rig = rig_new(models[_i]->name, "");
-	bool has_port = rig->slot->board->backlight;
+	bool has_port = wire_ports(rig->panel)->backlight;
 
 	rig_free(rig);
 	ck_assert_int_eq(fail_every_use(models[_i], PORT_BACKLIGHT) > 0, has_port);
@@ -204,11 +205,11 @@ static void stick(const struct model *model, const struct sequence *sequence, en
 	sequence->run(rig);
 	rig_advance(rig, SECONDS(30));
 	ck_assert_uint_gt(rig->panel->faults, 0);
-	ck_assert(rig->panel->error.code == EIO || panel_state(rig->panel) == POWER_OFF);
+	ck_assert(panel_problem(rig->panel) || panel_state(rig->panel) == POWER_OFF);
 	tap.sticks = false;
 	rig_advance(rig, SECONDS(70));
 	ck_assert_int_eq(panel_state(rig->panel), sequence->to);
-	ck_assert_int_eq(rig->panel->error.code, 0);
+	ck_assert_ptr_null(panel_problem(rig->panel));
 	view = sim_describe(rig->sim);
 	/* No host can keep the order with a pin that it cannot move. */
 	if (port != PORT_BUS)
@@ -247,7 +248,9 @@ START_TEST(survives_a_chip_reset_at_every_moment_of_power_up)
 
 		panel_set_power(rig->panel, POWER_ON, NULL);
 		for (unsigned int i = 0; i < moment; i++)
-			rig_advance(rig, clock_next_due_us(&rig->clock.clock) - rig->clock.now_us);
+			rig_advance(rig,
+				    MAX(clock_next_due_us(&rig->clock.clock), rig->clock.now_us) -
+					    rig->clock.now_us);
 		lit = panel_state(rig->panel) == POWER_ON;
 		rig_inject(rig, "esd", 1);
 		rig_advance(rig, SECONDS(20));
@@ -341,7 +344,7 @@ START_TEST(a_return_of_the_video_is_no_chip_reset)
 }
 END_TEST
 
-static void ignore_change(void *data)
+static void keep_board(struct board *board)
 {
 }
 
@@ -349,13 +352,13 @@ static void ignore_change(void *data)
 START_TEST(a_lit_panel_is_handed_over_without_a_flash)
 {
 	struct rig *rig = rig_new(models[_i]->name, "");
-	struct slot *slot = rig->slot;
+	struct board board = *wire_ports(rig->panel);
 
 	rig_power(rig, POWER_ON);
-	panel_free(slot->panel);
-	slot->panel = rig->panel = slot->calibration.panel =
-		panel_new(&slot->config->panel, slot->board, &slot->config->defaults,
-			  &rig->clock.clock, ignore_change, NULL);
+	panel_hold(rig->panel);
+	board.free = keep_board;
+	board.may_block = NULL;
+	rig->panel = panel_new(&rig->slot->config->panel, &board, &rig->clock.clock);
 	panel_inherit(rig->panel, POWER_ON);
 	panel_set_power(rig->panel, POWER_ON, NULL);
 	for (int ms = 0; ms < 3000; ms++) {
@@ -365,6 +368,7 @@ START_TEST(a_lit_panel_is_handed_over_without_a_flash)
 	}
 	ck_assert_int_eq(panel_state(rig->panel), POWER_ON);
 	rig_power(rig, POWER_OFF);
+	panel_free(rig->panel);
 	rig_free(rig);
 }
 END_TEST

@@ -89,8 +89,9 @@ END_TEST
 START_TEST(fields_do_not_overlap_or_share_names)
 {
 	const struct model *model = models[_i];
-	uint16_t taken[ADDRESS_COUNT] = { 0 };
+	struct regs taken;
 
+	regs_init(&taken);
 	FOR_EACH(field, model->fields) {
 		ck_assert_ptr_eq(model_field(model, field->name), field);
 		for (size_t i = 0; i < field_part_count(field); i++) {
@@ -99,8 +100,10 @@ START_TEST(fields_do_not_overlap_or_share_names)
 
 			ck_assert_ptr_eq(model_field(model, part->name), field);
 			ck_assert_ptr_nonnull(model_reg_at(model, part->address));
-			ck_assert_msg(!(taken[part->address] & mask), "%s overlaps", part->name);
-			taken[part->address] |= (uint16_t)mask;
+			ck_assert_msg(!(regs_number(&taken, part->address) & mask), "%s overlaps",
+				      part->name);
+			model_put_number(model, &taken, part->address,
+					 regs_number(&taken, part->address) | mask);
 		}
 	}
 }

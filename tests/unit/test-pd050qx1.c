@@ -15,8 +15,9 @@ START_TEST(takes_the_rails_in_order_and_sets_psc_last)
 			  17 * MS(20) + 1);
 
 	rig_power(rig, POWER_OFF);
-	ck_assert_str_eq(rig_wire(rig), "light=0 0005 dac=0 0594 dac=0 video=0 reset=0 vgg=0 vee=0 "
-					"gamma=0 vdda=0 vcc2=0 vcc1=0");
+	ck_assert_str_eq(rig_wire(rig),
+			 "light=0 0005 0005 dac=0 0594 dac=0 video=0 reset=0 vgg=0 vee=0 "
+			 "gamma=0 vdda=0 vcc2=0 vcc1=0");
 	ck_assert_uint_eq(rig_time_of(rig, "video=0") - rig_time_of(rig, "0005"), 6 * MS(20) + 1);
 	rig_free(rig);
 }
@@ -38,7 +39,7 @@ START_TEST(has_three_frame_layouts)
 	rig_wire(rig);
 	ck_assert_int_eq(rig_set(rig, "{'STHD': -1}"), WRITTEN_SENT);
 	ck_assert_str_eq(rig_wire(rig), layouts[_i].wire);
-	ck_assert_uint_eq(trace_next(&rig->panel->trace, rig->seen - 1, true)->frame.tx_bits,
+	ck_assert_uint_eq(trace_next(&rig->panel->trace, rig->seen - 1, true)->frame.parts->tx_bits,
 			  layouts[_i].bits);
 	ck_assert_int_eq(sim_register(rig->sim, 2), 0x20);
 	rig_free(rig);

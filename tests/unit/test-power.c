@@ -34,6 +34,8 @@ START_TEST(the_newest_target_wins)
 	panel_set_power(rig->panel, POWER_ON, outcome_op(&joined));
 	rig_advance(rig, MS(100));
 	panel_set_power(rig->panel, POWER_STANDBY, outcome_op(&second));
+	ck_assert(!first.done);
+	rig_advance(rig, 0);
 	ck_assert_int_eq(first.error.code, EBUSY);
 	ck_assert_int_eq(joined.error.code, EBUSY);
 	ck_assert_int_eq(rig_await(rig, &second), 0);
@@ -95,7 +97,7 @@ START_TEST(a_bus_error_ends_in_fault_and_is_retried)
 
 	rig_advance(rig, SECONDS(4));
 	ck_assert_int_eq(panel_state(rig->panel), POWER_ON);
-	ck_assert_int_eq(rig->panel->error.code, 0);
+	ck_assert_ptr_null(panel_problem(rig->panel));
 	rig_free(rig);
 }
 END_TEST
@@ -187,7 +189,7 @@ START_TEST(follows_the_video_signal)
 	rig_inject(rig, "video_loss", 1);
 	rig_advance(rig, SECONDS(1));
 	ck_assert_int_eq(panel_state(rig->panel), POWER_STANDBY);
-	assert_contains(rig->panel->error.text, "no video signal");
+	assert_contains(panel_problem(rig->panel), "no video signal");
 
 	panel_set_power(rig->panel, POWER_ON, outcome_op(&outcome));
 	rig_advance(rig, SECONDS(4));
@@ -198,7 +200,7 @@ START_TEST(follows_the_video_signal)
 	rig_advance(rig, SECONDS(2));
 	ck_assert_int_eq(panel_state(rig->panel), POWER_ON);
 	ck_assert(sim_shows_picture(rig->sim));
-	ck_assert_int_eq(rig->panel->error.code, 0);
+	ck_assert_ptr_null(panel_problem(rig->panel));
 	rig_free(rig);
 }
 END_TEST

@@ -43,7 +43,7 @@ static void write_something(struct rig *rig, uint64_t *seed)
 {
 	const struct model *model = rig->slot->model;
 	const struct field *field;
-	struct regs regs = rig->panel->regs;
+	_layer_ struct layer edit = { 0 };
 	struct panel_op *op = new_op();
 	struct error error;
 	uint32_t count = 0;
@@ -51,8 +51,9 @@ static void write_something(struct rig *rig, uint64_t *seed)
 	while (model->fields[count].name)
 		count++;
 	field = &model->fields[random_below(seed, count)];
-	setting_put_code(model, field, &regs, random_below(seed, field_code_max(field) + 1));
-	if (slot_write(rig->slot, &regs, NULL, false, op, &error) < 0)
+	if (field->group != FIELD_POWER)
+		layer_put_setting(&edit, field, random_below(seed, field_code_max(field) + 1));
+	if (slot_write(rig->slot, &edit, false, op, &error) < 0)
 		on_done(op, &error);
 }
 
@@ -110,7 +111,7 @@ static void check_settled(struct rig *rig)
 	FOR_EACH(reg, panel->model->regs)
 		if (reg->kind == REG_CONFIG)
 			ck_assert_msg(sim_register(rig->sim, reg->address) ==
-					      panel->regs.value[reg->address],
+					      (int)regs_number(&panel->regs, reg->address),
 				      "%s is 0x%x on the chip", reg->name,
 				      sim_register(rig->sim, reg->address));
 }

@@ -102,6 +102,7 @@ START_TEST(an_earlier_trial_comes_back_and_others_must_wait)
 			 0);
 	ck_assert_int_eq(rig_await(rig, &search), 0);
 	ck_assert_int_eq(search_give_reading(&rig->slot->search, 5, NULL, &search.error), 0);
+	rig_advance(rig, 0);
 	ck_assert_int_ne(sim_register(rig->sim, 0x1e), 0xf3);
 	ck_assert_int_eq(rig_try_set(rig, "{'vcom': 1.6}", false, &write), EBUSY);
 	rig_set(rig, "{'contrast': 2}");
@@ -137,7 +138,8 @@ START_TEST(a_dark_preset_leaves_no_probe_behind)
 	volts = sim_vcom_volts(rig->sim);
 	begin_search(rig);
 	ck_assert_double_ne(sim_vcom_volts(rig->sim), volts);
-	ck_assert_int_eq(slot_apply_preset(rig->slot, preset, false, NULL, &error), 0);
+	ck_assert_int_eq(slot_apply_preset(rig->slot, preset, FIELDS_SAVED, false, NULL, &error),
+			 0);
 	rig_advance(rig, SECONDS(1));
 	ck_assert_int_eq(rig->slot->search.state, SEARCH_FAILED);
 	ck_assert_double_eq(sim_vcom_volts(rig->sim), volts);
@@ -156,6 +158,7 @@ START_TEST(no_trial_runs_out_under_a_search)
 	rig_advance(rig, SECONDS(50));
 	ck_assert_int_eq(sim_register(rig->sim, 0x1e), 0xf3);
 	search_cancel(&rig->slot->search, "enough");
+	rig_advance(rig, 0);
 	ck_assert_int_eq(sim_register(rig->sim, 0x1e), 0xf7);
 	rig_free(rig);
 }
@@ -170,6 +173,7 @@ START_TEST(an_earlier_trial_keeps_its_end)
 	ck_assert_int_eq(slot_step_trial(rig->slot, -4, SECONDS(3), NULL, &error), 0);
 	begin_search(rig);
 	search_cancel(&rig->slot->search, "enough");
+	rig_advance(rig, 0);
 	rig_advance(rig, SECONDS(2));
 	ck_assert_int_eq(sim_register(rig->sim, 0x1e), 0xf3);
 	rig_advance(rig, SECONDS(1));
@@ -204,12 +208,15 @@ START_TEST(a_new_level_waits_for_the_end_of_the_search)
 	rig_power(rig, POWER_ON);
 	begin_search(rig);
 	slot_set_backlight(rig->slot, percent, 0, NULL);
+	rig_advance(rig, 0);
 	ck_assert_double_eq(sim_backlight_percent(rig->sim), 100);
 	search_cancel(&rig->slot->search, "enough");
+	rig_advance(rig, 0);
 	ck_assert_double_eq(sim_backlight_percent(rig->sim), percent);
 
 	begin_search(rig);
 	slot_set_backlight(rig->slot, 0, SECONDS(1), NULL);
+	rig_advance(rig, 0);
 	ck_assert_int_eq(rig->slot->search.state, SEARCH_FAILED);
 	rig_free(rig);
 }

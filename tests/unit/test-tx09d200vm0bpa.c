@@ -28,7 +28,7 @@ START_TEST(follows_the_recommended_sequences)
 }
 END_TEST
 
-START_TEST(refreshes_with_the_current_settings_while_awake)
+START_TEST(refreshes_with_the_current_settings_and_state)
 {
 	struct rig *rig = rig_new("tx09d200vm0bpa", "");
 
@@ -46,8 +46,8 @@ START_TEST(refreshes_with_the_current_settings_while_awake)
 
 	rig_power(rig, POWER_STANDBY);
 	rig_wire(rig);
-	rig_advance(rig, SECONDS(60));
-	ck_assert_str_eq(rig_wire(rig), "");
+	rig_advance(rig, SECONDS(6));
+	ck_assert_str_eq(rig_wire(rig), "03A 170 026 100 036 100 021 010");
 	rig_free(rig);
 }
 END_TEST
@@ -96,7 +96,7 @@ END_TEST
 void add_tests(TCase *tests)
 {
 	tcase_add_test(tests, follows_the_recommended_sequences);
-	tcase_add_test(tests, refreshes_with_the_current_settings_while_awake);
+	tcase_add_test(tests, refreshes_with_the_current_settings_and_state);
 	tcase_add_test(tests, commands_and_their_refusals);
 	tcase_add_test(tests, a_wait_that_guards_a_step_can_be_called_off);
 }

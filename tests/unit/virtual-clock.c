@@ -1,5 +1,62 @@
 #include "virtual-clock.h"
 
+#include "base/worker.h"
+
+/* Makes each step at once, and the next one when the time that it has slept is over. */
+struct virtual_worker {
+	struct worker worker;
+	struct virtual_clock *clock;
+	struct timer timer;
+	struct work *work;
+	bool has_steps;
+};
+
+static void on_worker_due(void *data)
+{
+	struct virtual_worker *worker = data;
+
+	if (!worker->has_steps) {
+		worker->work->done(worker->work);
+		return;
+	}
+	worker->clock->slept_us = 0;
+	worker->has_steps = worker->work->step(worker->work);
+	timer_set_after(&worker->timer, worker->clock->slept_us);
+}
+
+static void worker_submit(struct worker *base, struct work *work)
+{
+	struct virtual_worker *worker = container_of(base, struct virtual_worker, worker);
+
+	worker->work = work;
+	worker->has_steps = true;
+	timer_set_soon(&worker->timer);
+}
+
+static bool worker_free(struct worker *base)
+{
+	struct virtual_worker *worker = container_of(base, struct virtual_worker, worker);
+
+	timer_stop(&worker->timer);
+	free(worker);
+	return true;
+}
+
+static struct worker *new_worker(struct clock *clock)
+{
+	struct virtual_worker *worker = xcalloc(1, sizeof(*worker));
+
+	worker->worker = (struct worker){ worker_submit, worker_free };
+	worker->clock = container_of(clock, struct virtual_clock, clock);
+	timer_init(&worker->timer, clock, on_worker_due, worker);
+	return &worker->worker;
+}
+
+static void virtual_sleep(struct clock *clock, uint64_t delay_us)
+{
+	container_of(clock, struct virtual_clock, clock)->slept_us += delay_us;
+}
+
 static uint64_t virtual_now_us(struct clock *clock)
 {
 	return container_of(clock, struct virtual_clock, clock)->now_us;
@@ -7,7 +64,9 @@ static uint64_t virtual_now_us(struct clock *clock)
 
 void virtual_clock_init(struct virtual_clock *clock)
 {
-	*clock = (struct virtual_clock){ .clock.now_us = virtual_now_us, .now_us = SECONDS(100) };
+	*clock = (struct virtual_clock){
+		.clock = { virtual_now_us, NULL, new_worker, virtual_sleep }, .now_us = SECONDS(100)
+	};
 }
 
 void virtual_clock_advance(struct virtual_clock *clock, uint64_t delay_us)

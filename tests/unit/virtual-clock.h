@@ -6,6 +6,7 @@
 struct virtual_clock {
 	struct clock clock;
 	uint64_t now_us;
+	uint64_t slept_us; /* by the worker whose step is running */
 };
 
 void virtual_clock_init(struct virtual_clock *clock);

@@ -1,0 +1,100 @@
+#include "model/regs.h"
+
+#include <string.h>
+
+void address_list_add(struct address_list *list, uint32_t address)
+{
+	for (size_t i = 0; i < list->count; i++)
+		if (list->address[i] == address)
+			return;
+	if (list->count < ARRAY_SIZE(list->address))
+		list->address[list->count++] = address;
+}
+
+void regs_init(struct regs *regs)
+{
+	regs->count = regs->size = 0;
+	regs->overflowed = false;
+}
+
+void regs_copy(struct regs *to, const struct regs *from)
+{
+	memcpy(to, from, offsetof(struct regs, values) + from->count * sizeof(from->values[0]));
+	memcpy(to->bytes, from->bytes, from->size);
+}
+
+bool regs_equal(const struct regs *a, const struct regs *b)
+{
+	return a->count == b->count && a->size == b->size &&
+	       memcmp(a->bytes, b->bytes, a->size) == 0 &&
+	       memcmp(a->values, b->values, a->count * sizeof(a->values[0])) == 0;
+}
+
+const struct reg_value *regs_find(const struct regs *regs, uint32_t address)
+{
+	for (const struct reg_value *value = regs->values; value < regs->values + regs->count;
+	     value++)
+		if (value->address == address)
+			return value;
+	return NULL;
+}
+
+bool regs_agree(const struct regs *regs, const struct reg_value *value, const struct regs *other)
+{
+	const struct reg_value *twin = other->values + (value - regs->values);
+
+	/* Two sets of one model have their registers in the same places. */
+	if (twin >= other->values + other->count || twin->address != value->address)
+		twin = regs_find(other, value->address);
+	if (!twin || twin->size != value->size)
+		return false;
+	for (size_t i = 0; i < value->size; i++)
+		if (regs_bytes(regs, value)[i] != regs_bytes(other, twin)[i])
+			return false;
+	return true;
+}
+
+unsigned int regs_number(const struct regs *regs, uint32_t address)
+{
+	const struct reg_value *value = regs_find(regs, address);
+
+	return value && value->size ? parameter_get(regs_bytes(regs, value), value->unit) : 0;
+}
+
+void regs_append(struct regs *regs, uint32_t address, const uint8_t *bytes, size_t size,
+		 size_t unit)
+{
+	if (regs->count == REGS_COUNT_MAX || regs->size + size > REGS_SIZE_MAX) {
+		regs->overflowed = true;
+		return;
+	}
+	regs->values[regs->count++] =
+		(struct reg_value){ address, regs->size, (uint8_t)size, (uint8_t)unit };
+	for (size_t i = 0; i < size; i++)
+		regs->bytes[regs->size++] = bytes[i];
+}
+
+void regs_put(struct regs *regs, uint32_t address, const uint8_t *bytes, size_t size, size_t unit)
+{
+	struct reg_value *value = (struct reg_value *)regs_find(regs, address);
+	size_t end;
+
+	if (!value) {
+		regs_append(regs, address, bytes, size, unit);
+		return;
+	}
+	if (regs->size + size > (size_t)REGS_SIZE_MAX + value->size) {
+		regs->overflowed = true;
+		return;
+	}
+	if (size != value->size) {
+		end = (size_t)value->offset + value->size;
+		memmove(regs->bytes + value->offset + size, regs->bytes + end, regs->size - end);
+		for (struct reg_value *later = value + 1; later < regs->values + regs->count;
+		     later++)
+			later->offset = (uint16_t)(later->offset + size - value->size);
+		regs->size = (uint16_t)(regs->size + size - value->size);
+		value->size = (uint8_t)size;
+	}
+	memcpy(regs->bytes + value->offset, bytes, size);
+}
