@@ -20,6 +20,7 @@ static const struct member members[] = {
 	{ NULL, "note", MEMBER_TEXT, AT(note) },
 	{ NULL, "measured_at", MEMBER_TEXT, AT(measured_at) },
 	{ "measured_under", "drive_inversion", MEMBER_TEXT, AT(drive_inversion) },
+	{ NULL, "warning", MEMBER_TEXT, AT(warning) },
 	{ 0 },
 };
 

@@ -193,7 +193,7 @@ static int attempt(struct paneld *ctx, struct buffer *reply, long timeout_ms)
 	return status / 100 == 2 ? (int)status : http_refusal(ctx, reply->data, reply->size);
 }
 
-/* A refused connection has carried nothing, and a daemon that is stopping says to come back. */
+/* A refused connection has carried nothing, and Retry-After says that nothing was done. */
 static bool may_retry(struct paneld *ctx, int r, bool repeatable)
 {
 	curl_off_t retry_after = 0;

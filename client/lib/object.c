@@ -1,12 +1,18 @@
-/* A returned struct or list is one allocation, behind a header that keeps its strings alive. */
+/* A returned struct or list lies behind a header that keeps alive all that it points to. */
 #include "private.h"
 
 #include <math.h>
 #include <stdalign.h>
 #include <string.h>
 
+struct texts {
+	struct texts *next;
+	const char *items[];
+};
+
 struct header {
 	json_t *json;
+	struct texts *texts;
 	alignas(max_align_t) char contents[];
 };
 
@@ -20,13 +26,22 @@ static void *allocate(json_t *json, size_t size)
 	return header->contents;
 }
 
+static struct header *header_of(void *object)
+{
+	return (struct header *)(void *)((char *)object - offsetof(struct header, contents));
+}
+
 PANELD_EXPORT void paneld_release(void *object)
 {
 	struct header *header;
 
 	if (!object)
 		return;
-	header = (struct header *)(void *)((char *)object - offsetof(struct header, contents));
+	header = header_of(object);
+	for (struct texts *texts = header->texts, *next; texts; texts = next) {
+		next = texts->next;
+		free(texts);
+	}
 	json_decref(header->json);
 	free(header);
 }
@@ -45,45 +60,65 @@ static int to_int(const struct member *member, const json_t *value)
 	return -1;
 }
 
-static bool fill(const struct layout *layout, const json_t *json, char *object)
+static int fill_texts(struct header *header, const json_t *array, const char *const **target)
 {
-	for (const struct member *member = layout->members; member->key; member++) {
+	size_t count = json_array_size(array);
+	struct texts *texts = calloc(1, sizeof(*texts) + (count + 1) * sizeof(*texts->items));
+
+	if (!texts)
+		return -ENOMEM;
+	texts->next = header->texts;
+	header->texts = texts;
+	for (size_t i = 0; i < count; i++)
+		texts->items[i] = json_string_value(json_array_get(array, i));
+	*target = texts->items;
+	return 0;
+}
+
+static int fill(struct header *header, const struct layout *layout, const json_t *json,
+		char *object)
+{
+	int r = json_is_string(json_object_get(json, layout->members->key)) ? 0 : -EPROTO;
+
+	for (const struct member *member = layout->members; r == 0 && member->key; member++) {
 		const json_t *group = member->group ? json_object_get(json, member->group) : json;
 		const json_t *value = json_object_get(group, member->key);
 		void *target = object + member->offset;
 
 		if (member->type == MEMBER_TEXT)
 			*(const char **)target = json_string_value(value);
+		else if (member->type == MEMBER_TEXTS)
+			r = fill_texts(header, value, target);
 		else if (member->type == MEMBER_FLAG)
 			*(bool *)target = json_is_true(value);
 		else if (member->type == MEMBER_DOUBLE)
 			*(double *)target = json_is_number(value) ? json_number_value(value) : NAN;
 		else if (member->type != MEMBER_STRUCT)
 			*(int *)target = to_int(member, value);
-		else if (!fill(member->layout, value,
-			       *(char **)target = object + layout->size - member->layout->size))
-			return false;
+		else
+			r = fill(header, member->layout, value,
+				 *(char **)target = object + layout->size - member->layout->size);
 	}
-	return json_is_string(json_object_get(json, layout->members->key));
+	return r;
 }
 
-static int deliver(struct paneld *ctx, void *object, bool valid, void *out)
+static int deliver(struct paneld *ctx, void *object, int r, void *out)
 {
-	if (!object)
-		return context_fail(ctx, ENOMEM, "out of memory");
-	if (valid && out)
+	if (r == 0 && out)
 		*(void **)out = object;
 	else
 		paneld_release(object);
-	return valid ? 0
-		     : context_fail(ctx, EPROTO, "the answer from %s is not paneld's", ctx->url);
+	if (r == -EPROTO)
+		return context_fail(ctx, EPROTO, "the answer from %s is not paneld's", ctx->url);
+	return r < 0 ? context_fail(ctx, ENOMEM, "out of memory") : 0;
 }
 
 int object_from_json(struct paneld *ctx, const struct layout *layout, json_t *json, void *out)
 {
 	char *object = allocate(json, layout->size);
+	int r = object ? fill(header_of(object), layout, json, object) : -ENOMEM;
 
-	return deliver(ctx, object, object && fill(layout, json, object), out);
+	return deliver(ctx, object, r, out);
 }
 
 int list_from_json(struct paneld *ctx, const struct layout *layout, json_t *array, void *out)
@@ -91,14 +126,13 @@ int list_from_json(struct paneld *ctx, const struct layout *layout, json_t *arra
 	/* An even number of pointers keeps the structs after them aligned. */
 	size_t count = json_array_size(array), pointers = (count + 2) & ~(size_t)1;
 	char **list = allocate(array, pointers * sizeof(*list) + count * layout->size);
-	bool valid = json_is_array(array);
-	int r;
+	int r = !list ? -ENOMEM : json_is_array(array) ? 0 : -EPROTO;
 
-	for (size_t i = 0; list && i < count; i++) {
+	for (size_t i = 0; r == 0 && i < count; i++) {
 		list[i] = (char *)(list + pointers) + i * layout->size;
-		valid &= fill(layout, json_array_get(array, i), list[i]);
+		r = fill(header_of(list), layout, json_array_get(array, i), list[i]);
 	}
-	r = deliver(ctx, list, valid, out);
+	r = deliver(ctx, list, r, out);
 	return r < 0 ? r : (int)count;
 }
 

@@ -110,7 +110,7 @@ struct paneld_status {
 	bool simulated;
 	enum paneld_power state;
 	enum paneld_power target;
-	double backlight_percent;
+	double backlight_percent; /* as asked for */
 	bool lit;
 	bool dimmable;
 	const char *serial;
@@ -121,7 +121,11 @@ struct paneld_status {
 	const char *preset;
 	bool readback;
 	int recoveries;
-	const char *error;
+	const char *error; /* the first of the panel's problems */
+	const char *const *warnings; /* never NULL; ends with NULL */
+	bool suspended;
+	double output_percent; /* the level in force: 0 while dark, 100 during a search */
+	int trial_seconds_left;
 };
 
 /* Returns how many there are. */
@@ -151,7 +155,7 @@ int paneld_list_registers(struct paneld *ctx, const char *panel,
 /* Returns the value. Takes PANELD_FROM_PANEL. */
 int paneld_get_register(struct paneld *ctx, const char *panel, const char *name,
 			unsigned int flags);
-/* Takes PANELD_FORCE. */
+/* Takes PANELD_FORCE. A write that moves VCOM is a trial: see paneld_save_trial(). */
 int paneld_set_register(struct paneld *ctx, const char *panel, const char *name, unsigned int value,
 			unsigned int flags);
 
@@ -216,17 +220,25 @@ struct paneld_record {
 	const char *note;
 	const char *measured_at;
 	const char *drive_inversion; /* the mode that it was measured under, or NULL if unknown */
+	const char *warning; /* only after a save: why the stored value is not on the chip */
 };
 
-/* Names the module that is fitted now, and applies its record. */
+/* Names the module that is fitted now, and applies its record. Returns a paneld_written. */
 int paneld_set_module(struct paneld *ctx, const char *panel, const char *serial);
 int paneld_get_calibration(struct paneld *ctx, const char *panel, struct paneld_record **record);
-/* These append a record. `note` and `record` may be NULL. */
+/*
+ * These append a record, and succeed once it is stored; if a fault keeps it from the chip, it
+ * has a `warning`.
+ * `note` and `record` may be NULL.
+ */
 int paneld_save_vcom(struct paneld *ctx, const char *panel, double volts, const char *note,
 		     struct paneld_record **record);
 int paneld_save_otp(struct paneld *ctx, const char *panel, const char *note,
 		    struct paneld_record **record);
-/* A trial begins when the setting "vcom" is changed. */
+/*
+ * A trial begins when a setting or a register moves VCOM. Unless it is saved, it reverts after the
+ * status's trial_seconds_left.
+ */
 int paneld_save_trial(struct paneld *ctx, const char *panel, const char *note,
 		      struct paneld_record **record);
 int paneld_revert_trial(struct paneld *ctx, const char *panel);

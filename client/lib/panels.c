@@ -23,6 +23,10 @@ static const struct member status_members[] = {
 	{ "health", "readback", MEMBER_FLAG, AT(readback) },
 	{ "health", "recoveries", MEMBER_INT, AT(recoveries) },
 	{ "health", "error", MEMBER_TEXT, AT(error) },
+	{ "health", "warnings", MEMBER_TEXTS, AT(warnings) },
+	{ NULL, "suspended", MEMBER_FLAG, AT(suspended) },
+	{ "backlight", "output_percent", MEMBER_DOUBLE, AT(output_percent) },
+	{ "calibration", "trial_seconds_left", MEMBER_INT, AT(trial_seconds_left) },
 	{ 0 },
 };
 

@@ -52,6 +52,7 @@ int call_to_write(struct paneld *ctx, json_t *body, const char *method, const ch
 /* object.c: structs that point into a reply. */
 enum member_type {
 	MEMBER_TEXT,
+	MEMBER_TEXTS,
 	MEMBER_FLAG,
 	MEMBER_INT,
 	MEMBER_DOUBLE,
