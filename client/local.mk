@@ -50,6 +50,7 @@ panelctl_SOURCES = \
 	client/panelctl/help.c \
 	client/panelctl/main.c \
 	client/panelctl/options.c \
+	client/panelctl/outcome.c \
 	client/panelctl/output.c \
 	client/panelctl/output.h \
 	client/panelctl/request.c

@@ -91,6 +91,14 @@ int cli_read_file(const char *path, char **data, size_t *size);
 /* The model of the panel of that name, or else the name itself. The caller frees *model. */
 int cli_model_of(struct cli *cli, const char *name, char **model);
 
+/* outcome.c */
+/* How far a write of settings or registers has got, and the trial that it is part of. */
+void print_written(const struct cli *cli, const json_t *reply);
+/* That a change is stored, and whether the chip has it, from the status in its reply. */
+void print_stored(const json_t *status);
+/* The command that saves the trial, as this user has to type it. */
+void print_how_to_keep(const struct cli *cli);
+
 /* The commands. */
 typedef int command_fn(struct cli *cli);
 
@@ -106,5 +114,7 @@ command_fn run_calibration_import, run_calibration_export, run_backup;
 command_fn run_models, run_timing;
 command_fn run_trace, run_diagnostics, run_gamma, run_sim;
 
+/* A new string, such as "30% (output 100%)". */
+char *backlight_text(const json_t *status);
 /* Saves a record with these values, which it takes over, and the options' details. */
 int calibration_save(struct cli *cli, json_t *values);

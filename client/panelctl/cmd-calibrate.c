@@ -192,8 +192,10 @@ static void print_result(const struct cli *cli, const json_t *search)
 		       json_number_value(member(search, "otp.flicker_percent")),
 		       json_is_true(member(search, "otp.good_enough")) ? "good enough"
 								       : "not good enough");
-	if (!cli_option(cli, "save"))
-		printf("It is on trial. To keep it: panelctl calibration save %s\n", cli->args[0]);
+	if (cli_option(cli, "save"))
+		return;
+	fputs("It is on trial. ", stdout);
+	print_how_to_keep(cli);
 }
 
 static int by_search(struct cli *cli)

@@ -12,6 +12,19 @@ static void print_record(const struct cli *cli, json_t *record)
 	print_members(record);
 }
 
+static void print_saved(const struct cli *cli, json_t *reply)
+{
+	const char *warning = member_text(reply, "warning");
+	_free_ char *line = *warning ? format_text("warning: %s", warning) : format_text("Stored.");
+	json_auto_t *record = json_copy(reply);
+
+	json_object_del(record, "written");
+	json_object_del(record, "warning");
+	print_record(cli, record);
+	print_text(stdout, *warning ? YELLOW : PLAIN, line);
+	putchar('\n');
+}
+
 int run_calibration_show(struct cli *cli)
 {
 	return cli_show(cli, "GET", cli_path("/panels/%s/calibration", cli->args[0]), NULL,
@@ -25,7 +38,7 @@ int calibration_save(struct cli *cli, json_t *values)
 
 	json_object_update_new(body, values);
 	return cli_show(cli, "PUT", cli_path("/panels/%s/calibration", cli->args[0]), body,
-			print_record);
+			print_saved);
 }
 
 int run_calibration_save(struct cli *cli)

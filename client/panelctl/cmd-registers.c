@@ -46,8 +46,7 @@ static void print_registers(const struct cli *cli, json_t *reply)
 	json_array_foreach(member(reply, "registers"), i, reg)
 		add_register(table, reg);
 	table_print(table);
-	if (member(reply, "written"))
-		printf("(%s)\n", member_text(reply, "written"));
+	print_written(cli, reply);
 }
 
 /* Takes over the values. */

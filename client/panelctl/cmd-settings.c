@@ -48,7 +48,7 @@ static int select_named(const struct cli *cli, const json_t *model, json_t *repl
 	return 0;
 }
 
-static void print_settings(const json_t *model, json_t *reply)
+static void print_settings(const struct cli *cli, const json_t *model, json_t *reply)
 {
 	struct table *table = table_new("SETTING\tVALUE\tMEANING");
 	const char *name;
@@ -64,8 +64,7 @@ static void print_settings(const json_t *model, json_t *reply)
 		table_add_member(table, description, "description");
 	}
 	table_print(table);
-	if (member(reply, "written"))
-		printf("(%s)\n", member_text(reply, "written"));
+	print_written(cli, reply);
 }
 
 static int show(struct cli *cli, json_t *reply, bool must_exist)
@@ -78,7 +77,7 @@ static int show(struct cli *cli, json_t *reply, bool must_exist)
 	if (r == 0 && cli->json)
 		print_json(reply);
 	else if (r == 0)
-		print_settings(model, reply);
+		print_settings(cli, model, reply);
 	return r;
 }
 

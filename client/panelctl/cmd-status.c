@@ -14,14 +14,25 @@ static void add_power(struct table *table, const json_t *status)
 						     : PLAIN;
 
 	table_add(table, colour,
-		  format_text("%s%s%s", state, arrived ? "" : " -> ", arrived ? "" : target));
+		  format_text("%s%s%s%s", state, arrived ? "" : " -> ", arrived ? "" : target,
+			      json_is_true(member(status, "suspended")) ? " (suspended)" : ""));
+}
+
+char *backlight_text(const json_t *status)
+{
+	const json_t *output = member(status, "backlight.output_percent");
+	double percent = json_number_value(member(status, "backlight.percent"));
+
+	if (!json_is_true(member(status, "backlight.lit")))
+		return format_text("%g%% (dark)", percent);
+	if (output && json_number_value(output) != percent)
+		return format_text("%g%% (output %.3g%%)", percent, json_number_value(output));
+	return format_text("%g%%", percent);
 }
 
 static void add_backlight(struct table *table, const json_t *status)
 {
-	table_add(table, PLAIN,
-		  format_text("%g%%%s", json_number_value(member(status, "backlight.percent")),
-			      json_is_true(member(status, "backlight.lit")) ? "" : " (dark)"));
+	table_add(table, PLAIN, backlight_text(status));
 }
 
 static void add_calibration(struct table *table, const json_t *status)
@@ -44,6 +55,20 @@ static void add_health(struct table *table, const json_t *status)
 	table_add(table, *error ? RED : GREEN, format_text("%s", *error ? error : "ok"));
 }
 
+/* A line for each string in the array. */
+static void print_lines(enum colour colour, const char *prefix, const json_t *array)
+{
+	const json_t *item;
+	size_t i;
+
+	json_array_foreach(array, i, item) {
+		_free_ char *text = value_text(item), *line = format_text("%s%s", prefix, text);
+
+		print_text(stdout, colour, line);
+		putchar('\n');
+	}
+}
+
 static void print_panels(const struct cli *cli, json_t *reply)
 {
 	struct table *table =
@@ -61,6 +86,12 @@ static void print_panels(const struct cli *cli, json_t *reply)
 		add_health(table, status);
 	}
 	table_print(table);
+	json_array_foreach(member(reply, "panels"), i, status) {
+		_free_ char *prefix =
+			format_text("warning: panel %s: ", member_text(status, "name"));
+
+		print_lines(YELLOW, prefix, member(status, "health.warnings"));
+	}
 }
 
 static struct table *row(struct table *table, const char *name)
@@ -84,6 +115,8 @@ static void add_module(struct table *table, const json_t *status)
 static void print_panel(const struct cli *cli, json_t *status)
 {
 	struct table *table = table_new("\t");
+	const json_t *warning;
+	size_t i;
 
 	table_add_member(row(table, "Panel"), status, "name");
 	table_add(row(table, "Model"), PLAIN,
@@ -98,6 +131,8 @@ static void print_panel(const struct cli *cli, json_t *status)
 									      : "not read back"));
 	table_add_member(row(table, "Recoveries"), status, "health.recoveries");
 	add_health(row(table, "Health"), status);
+	json_array_foreach(member(status, "health.warnings"), i, warning)
+		table_add(row(table, "Warning"), YELLOW, value_text(warning));
 	table_print(table);
 }
 
@@ -114,8 +149,6 @@ int run_health(struct cli *cli)
 	json_auto_t *reply = NULL;
 	int r = cli_call(cli, "GET", cli_path("/health"), NULL, &reply);
 	bool ok = strcmp(member_text(reply, "status"), "ok") == 0;
-	json_t *problem;
-	size_t i;
 
 	if (r)
 		return r;
@@ -124,13 +157,9 @@ int run_health(struct cli *cli)
 		return ok ? 0 : EXIT_FAULT;
 	}
 	print_text(stdout, ok ? GREEN : RED, member_text(reply, "status"));
-	json_array_foreach(member(reply, "problems"), i, problem) {
-		_free_ char *text = value_text(problem);
-
-		fputs("\n  ", stdout);
-		print_text(stdout, PLAIN, text);
-	}
-	putchar('\n');
+	puts(json_is_true(member(reply, "suspended")) ? " (suspended)" : "");
+	print_lines(PLAIN, "  ", member(reply, "problems"));
+	print_lines(YELLOW, "  warning: ", member(reply, "warnings"));
 	return ok ? 0 : EXIT_FAULT;
 }
 
@@ -172,13 +201,20 @@ static void print_module(const struct cli *cli, json_t *status)
 	table_print(table);
 }
 
+static void print_swap(const struct cli *cli, json_t *status)
+{
+	print_module(cli, status);
+	print_stored(status);
+	print_lines(YELLOW, "warning: ", member(status, "health.warnings"));
+}
+
 int run_module(struct cli *cli)
 {
 	if (cli->count == 1)
 		return cli_show(cli, "GET", cli_path("/panels/%s", cli->args[0]), NULL,
 				print_module);
 	return cli_show(cli, "PUT", cli_path("/panels/%s/module", cli->args[0]),
-			json_pack("{s:s}", "serial", cli->args[1]), print_module);
+			json_pack("{s:s}", "serial", cli->args[1]), print_swap);
 }
 
 int run_calibration_revert(struct cli *cli)

@@ -24,23 +24,35 @@ static char *settings_text(const json_t *data, json_t *known)
 	return text;
 }
 
+static char *fault_text(const struct paneld_status *status)
+{
+	char *text = format_text("%s; %d recoveries", status->error ? status->error : "none now",
+				 status->recoveries);
+
+	for (const char *const *warning = status->warnings; *warning; warning++) {
+		_free_ char *so_far = text;
+
+		text = format_text("%s; warning: %s", so_far, *warning);
+	}
+	return text;
+}
+
 static char *describe(const struct paneld_event *event, const json_t *data, json_t *known)
 {
 	const struct paneld_status *status = event->status;
 	_free_ char *vcom = value_text(member(data, "calibration.vcom"));
 
 	if (strcmp(event->type, "backlight") == 0)
-		return format_text("%g%%%s", status->backlight_percent,
-				   status->lit ? "" : " (dark)");
+		return backlight_text(data);
 	if (strcmp(event->type, "settings") == 0)
 		return settings_text(data, known);
 	if (strcmp(event->type, "calibration") == 0)
 		return format_text("%s, VCOM %s", member_text(data, "calibration.state"), vcom);
 	if (strcmp(event->type, "fault") == 0)
-		return format_text("%s; %d recoveries", status->error ? status->error : "none now",
-				   status->recoveries);
-	return format_text("%s, target %s", paneld_power_name(status->state),
-			   paneld_power_name(status->target));
+		return fault_text(status);
+	return format_text("%s, target %s%s", paneld_power_name(status->state),
+			   paneld_power_name(status->target),
+			   status->suspended ? " (suspended)" : "");
 }
 
 /* Settings events carry every setting; this gives the first of them something to differ from. */

@@ -63,7 +63,7 @@ const struct command commands[] = {
 	{ "diagnostics", "PANEL", "", "Show what the chip itself can tell",
 	  "front", run_diagnostics },
 	{ "sim", "PANEL [FAULT [COUNT]]", "", "Show a simulated chip, or give it a fault",
-	  "pd035qx2\npd035qx2 esd\npd035qx2 bus_error 3", run_sim },
+	  "pd035qx2\npd035qx2 esd\npd035qx2 bus_error 3\npd035qx2 slow_bus 500", run_sim },
 
 	{ "token create", "NAME ROLE", "", "Make a token for a viewer, operator or technician",
 	  "kiosk-page operator >kiosk.token", run_token_create },

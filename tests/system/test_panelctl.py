@@ -7,7 +7,7 @@ import subprocess
 
 import pytest
 
-from harness import PANELCTL, SOURCE, simulated, wait_for
+from harness import BUILD, PANELCTL, SOURCE, simulated, wait_for
 
 
 def commands():
@@ -91,7 +91,7 @@ def test_every_command_is_in_the_manual_and_has_examples():
     "module front", "calibration save front otp", "calibration revert front", "models",
     "models a030dw01", "timing front", "timing a030dw01 --input yuv640 --format dts",
     "gamma front", "trace front --last 3", "trace front --vcd", "diagnostics front", "sim front",
-    "sim front clear", "resume", "metrics",
+    "sim front clear", "sim front slow_bus 0", "resume", "metrics",
 ])
 def test_prints_for_people_and_as_json(start, line):
     daemon = start(simulated(start="standby"))
@@ -138,6 +138,65 @@ def test_suspend_keeps_the_target(front):
     wait_for(lambda: front.get()["power"]["state"] == "blank")
 
 
+def test_a_suspension_shows(front):
+    def outputs():
+        return [front.daemon.ctl(*line.split()).stdout
+                for line in ("status", "status front", "health")]
+
+    assert not any("suspended" in output for output in outputs())
+    front.daemon.ctl("suspend")
+    table, one, health = outputs()
+    assert "off -> on (suspended)" in table and "off -> on (suspended)" in one
+    assert health == "ok (suspended)\n"
+
+
+def test_a_warning_shows_and_leaves_the_health_ok(start):
+    daemon = start(simulated() + simulated(name="back", serial="B2"))
+    swap = daemon.ctl("module", "back", "A1").stdout
+    warning, = daemon.panel("back").get()["health"]["warnings"]
+    assert f"warning: {warning}\n" in swap
+    assert re.search(f"Warning +{re.escape(warning)}\n", daemon.ctl("status", "back").stdout)
+    for command in "status", "health":
+        assert f"warning: panel back: {warning}\n" in daemon.ctl(command).stdout
+
+
+def test_the_output_shows_where_it_is_not_the_level(front):
+    front.daemon.ctl("backlight", "front", "30")
+    assert front.daemon.ctl("backlight", "front").stdout == "30%\n"
+    front.daemon.call("POST", front.path + "/calibration/search", {"meter": "external"})
+    assert front.daemon.ctl("backlight", "front").stdout == "30% (output 100%)\n"
+    front.power("off")
+    assert front.daemon.ctl("backlight", "front").stdout == "30% (dark)\n"
+
+
+@pytest.mark.parametrize("line, vcom_register", [
+    ("set front vcom=1.454", 0xF3), ("reg front R0Dh=0x123A R0Eh=0x3000 R1Eh=0x00EF", 0xEF)])
+def test_a_trial_comes_with_the_command_that_keeps_it(front, scratch, line, vcom_register):
+    socket = scratch / "it's $HOME"
+    socket.symlink_to(front.daemon.socket)
+    assert "trial" not in front.daemon.ctl("set", "front", "contrast=2").stdout
+    shown = front.daemon.ctl(*line.split(), "--url", f"unix:{socket}").stdout
+    vcom = front.get()["calibration"]["vcom"]
+    assert re.search(rf"on trial at {vcom} V, and reverts in (300|2\d\d) s", shown)
+
+    subprocess.run(shown.split("To keep it: ")[1], shell=True, check=True,
+                   env={**os.environ, "PATH": f"{BUILD}:{os.environ['PATH']}",
+                        "PANELD_URL": f"unix:{scratch}/none"})
+    assert front.get()["calibration"] == {"state": "stored", "vcom": vcom}
+    assert front.chip(0x1E) == vcom_register
+
+
+@pytest.mark.parametrize("line", ["calibration save front 1.454", "module front B2"])
+def test_what_is_stored_is_told_apart_from_what_is_on_the_chip(front, line):
+    ctl = front.daemon.ctl
+    assert ctl("module", "front", "C3").stdout.endswith("\nStored, and sent to the chip.\n")
+    assert ctl("calibration", "save", "front", "1.5").stdout.endswith("\nStored.\n")
+    front.inject("bus_error", count=1000)
+    last = ctl(*line.split()).stdout.splitlines()[-1]
+    assert re.search("[Ss]tored, but not on the chip yet: the simulated bus failed", last)
+    front.inject("clear")
+
+
 @pytest.mark.parametrize("line, expected", [
     ("panelctl po", ["power"]),
     ("panelctl preset a", ["apply"]),
@@ -147,6 +206,7 @@ def test_suspend_keeps_the_target(front):
     ("panelctl set front clock_edge=", ["falling", "rising"]),
     ("panelctl reg front R1", ["R16h", "R17h", "R1Eh"]),
     ("panelctl preset apply front ", ["default"]),
+    ("panelctl sim front sl", ["slow_bus"]),
     ("panelctl trace front --v", ["--vcd"]),
 ])
 def test_bash_completion(daemon, line, expected):
