@@ -281,6 +281,7 @@ console_files = \
 	daemon/web/simulator.js \
 	daemon/web/status.js \
 	daemon/web/stepper.js \
+	daemon/web/stored.js \
 	daemon/web/theme.css \
 	daemon/web/timing.js
 EXTRA_DIST += $(console_files) daemon/web/replies.d.ts

@@ -10,13 +10,15 @@ import { showPattern } from "./pattern.js";
 import { search } from "./search.js";
 import { settingControls } from "./settings.js";
 import { stepper } from "./stepper.js";
+import { storing } from "./stored.js";
 
 /** @param {Page} page */
 function moduleForm(page) {
   const message = refusal();
   const input = h("input", { type: "text", class: "mono", autocomplete: "off" });
+  const store = storing(page);
   const submit = button("Set serial", message,
-    () => call("PUT", `${page.path}/module`, { serial: input.value.trim() }));
+    () => store.put("module", { serial: input.value.trim() }));
   let fitted = "";
   // Naming the same module again would only end its trial.
   const guard = () => setEnabled(submit, input.value.trim() !== fitted);
@@ -27,15 +29,16 @@ function moduleForm(page) {
   });
   return section("Module",
     hint("Records belong to the module. After a swap, give the new one's serial."),
-    form(submit, labelled("Serial", input)), message);
+    form(submit, labelled("Serial", input)), store.element, message);
 }
 
 /** @param {Page} page */
 function verdict(page) {
   const message = refusal();
   const [operator, note] = [h("input", { type: "text" }), h("input", { type: "text" })];
+  const store = storing(page);
   const save = button("Save", message, async () => {
-    await call("PUT", `${page.path}/calibration`,
+    await store.put("calibration",
       { operator: operator.value.trim() || undefined, note: note.value.trim() || undefined });
     note.value = "";
   }, { class: "primary" });
@@ -45,7 +48,7 @@ function verdict(page) {
   follow(page, ({ calibration }) => {
     for (const action of [save, revert]) setEnabled(action, calibration.state === "trial");
   });
-  return h("div", {}, element, message);
+  return h("div", {}, element, store.element, message);
 }
 
 /** @param {Page} page */

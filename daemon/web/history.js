@@ -1,10 +1,11 @@
 // The fitted module's calibration records, and the way back to an earlier one.
 
 import { button, coalesced, refusal } from "./actions.js";
-import { call, get, may } from "./api.js";
+import { get, may } from "./api.js";
 import { fill, h, hint, section, table } from "./dom.js";
 import { flicker, volts } from "./format.js";
 import { follow, panels } from "./live.js";
+import { storing } from "./stored.js";
 
 export const RECORD_HEADINGS =
   ["Rev.", "VCOM", "Flicker", "Inversion", "Method", "Measured (UTC)", "By", "Note"];
@@ -33,13 +34,14 @@ async function fetchRecords(model, serial) {
 /** @param {Page} page */
 export function history(page) {
   const [message, loading, list] = [refusal(), refusal(), h("div", { tabindex: -1 })];
+  const store = storing(page);
   let shown = "";
 
   /** @param {CalibrationRecord} record @param {number} index */
   function action({ revision }, index) {
     if (index === 0) return h("span", { class: "badge", "data-tone": "good" }, "Current");
     return may("technician") && button("Restore", message,
-      () => call("PUT", `${page.path}/calibration`, { revision }),
+      () => store.put("calibration", { revision }),
       { class: "small", "aria-label": `Restore revision ${revision}` });
   }
 
@@ -59,5 +61,5 @@ export function history(page) {
   // A new record ends any trial, so the steps of one need no request.
   follow(page, ({ type, calibration }) =>
     (type === "status" || (type === "calibration" && calibration.state !== "trial")) && reload());
-  return { element: section("History", list, message, loading), reload };
+  return { element: section("History", list, store.element, message, loading), reload };
 }

@@ -2,7 +2,7 @@
 
 import { button, coalesced, form, refusal } from "./actions.js";
 import { call, get, may } from "./api.js";
-import { fill, fold, h, hint } from "./dom.js";
+import { fill, fold, h, hint, setText } from "./dom.js";
 import { valueText } from "./format.js";
 import { follow } from "./live.js";
 
@@ -19,6 +19,7 @@ function entry(page, { name, description, access }) {
   const input = h("input", {
     type: "text", class: "mono", "aria-label": `${name} value`, spellcheck: "false",
   });
+  const trial = h("p", { class: "hint warning", role: "status" });
   let edited = false;
 
   /** @param {Register} register */
@@ -32,12 +33,15 @@ function entry(page, { name, description, access }) {
     edited = false;
     const reply = await call("PATCH", `${page.path}/registers`, { [name]: input.value.trim() });
     show(reply.registers[0]);
+    setText(trial, reply.calibration ? `This moves VCOM, so ${name} is on trial. ` +
+      "It reverts unless it is saved under Calibration." : "");
   }, { "aria-label": `Write ${name}` });
   input.addEventListener("input", () => (edited = true));
+  follow(page, ({ calibration }) => calibration.state !== "trial" && setText(trial, ""));
   const element = h("div", { class: "register" },
     h("div", {}, h("strong", { class: "mono" }, name), hint(description)),
     access === "value" && may("technician") ? form(write, input) : shown,
-    fields, message);
+    fields, trial, message);
   return { element, show };
 }
 

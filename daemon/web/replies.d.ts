@@ -10,8 +10,9 @@ interface Status {
   name: string;
   model: string;
   simulated: boolean;
+  suspended: boolean;
   power: { state: string; target: string };
-  backlight: { percent: number; lit: boolean; dimmable: boolean };
+  backlight: { percent: number; output_percent: number; lit: boolean; dimmable: boolean };
   module: { serial: string | null; backlight_hours: number };
   calibration: {
     state: "none" | "stored" | "trial" | "unsupported";
@@ -20,8 +21,11 @@ interface Status {
     trial_seconds_left?: number;
   };
   preset: string | null;
-  health: { recoveries: number; error: string | null };
+  health: { recoveries: number; error: string | null; warnings: string[] };
 }
+
+/** What the reply to a save or a swap says of the chip. */
+interface Stored { written?: "pending" | "sent" | "verified"; warning?: string }
 
 /** An event's data, with its type and the time of its arrival by performance.now(). */
 interface Update extends Status { type: string; at: number; settings?: Values; search?: Search }

@@ -6,6 +6,12 @@ import { h, hint, row, section, setBadge, setText } from "./dom.js";
 import { count, flicker, volts } from "./format.js";
 import { follow } from "./live.js";
 import { plot } from "./plot.js";
+import { storing } from "./stored.js";
+
+/** @param {Search} result */
+export function isActive({ state }) {
+  return state === "running" || state === "awaiting-reading";
+}
 
 /** @param {HTMLElement} badge @param {Search} result */
 function showState(badge, { state, vcom, flicker_percent: least, readings, error }) {
@@ -25,14 +31,15 @@ export function search(page) {
   const valley = plot({ label: "Flicker by VCOM", x: "VCOM (V)", y: "Flicker (%)" }, page.signal);
   const start = button("Start the search", message, () => call("POST", `${path}?wait=false`));
   const cancel = button("Cancel", message, () => call("DELETE", path));
+  const store = storing(page);
   const useOtp = button("Save the factory value", message,
-    () => call("PUT", `${page.path}/calibration`, { source: "otp" }), { hidden: true });
+    () => store.put("calibration", { source: "otp" }), { hidden: true });
   let events = 0;
 
   /** @param {Search} result */
   function show(result) {
     const { state, otp, vcom, flicker_percent: least } = result;
-    const active = state === "running" || state === "awaiting-reading";
+    const active = isActive(result);
     const points = result.readings.map((reading) => [reading.vcom, reading.flicker_percent]);
     showState(badge, result);
     setEnabled(start, !active);
@@ -61,6 +68,6 @@ export function search(page) {
   return section("Automatic search",
     hint("Needs the light sensor on the glass, and the pattern on the panel. " +
       "The result stays on trial until it is saved."),
-    may("technician") && row(start, cancel, useOtp), message, loading,
+    may("technician") && row(start, cancel, useOtp), store.element, message, loading,
     badge, valley.element, factory);
 }

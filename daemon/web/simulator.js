@@ -10,10 +10,14 @@ import { drawPicture } from "./picture.js";
 // A fault changes the chip behind the daemon's back, and so without an event.
 const POLL_MS = 1000;
 
+const SLOW_BUS_MS = 100;
+
+/** @type {[kind: string, label: string, effect: string, count?: number][]} */
 const FAULTS = [
   ["esd", "Static shock", "The chip has reset itself. The next periodic check repairs it."],
   ["bus_error", "Bus error", "The next transfer fails."],
   ["drop_write", "Lost write", "The chip misses the next register write."],
+  ["slow_bus", "Slow bus", `Each transfer takes ${SLOW_BUS_MS} ms until cleared.`, SLOW_BUS_MS],
   ["parity_error", "Parity error", "The chip has counted an error on its video link."],
   ["video_loss", "Video loss", "The video source has stopped."],
   ["video_restore", "Video back", "The video source runs again."],
@@ -67,9 +71,9 @@ export function simulator(page) {
 export function faults(page) {
   const [message, outcome] = [refusal(), hint()];
   outcome.setAttribute("role", "status");
-  const buttons = FAULTS.map(([kind, label, effect]) => button(label, message, async () => {
+  const buttons = FAULTS.map(([kind, label, effect, amount]) => button(label, message, async () => {
     setText(outcome, "");
-    await call("POST", `${page.path}/sim/faults`, { kind });
+    await call("POST", `${page.path}/sim/faults`, { kind, count: amount });
     setText(outcome, effect);
   }));
   return fold("Inject a fault", h("div", { class: "faults" }, ...buttons), outcome, message);

@@ -1,11 +1,12 @@
 // A panel's state at a glance, with its power and backlight controls.
 
 import { attempt, refusal } from "./actions.js";
-import { call, may, panelPath } from "./api.js";
+import { call, get, may, panelPath } from "./api.js";
 import { slider } from "./controls.js";
-import { h, setBadge, setText } from "./dom.js";
+import { fill, h, setBadge, setText } from "./dom.js";
 import { count, title, volts } from "./format.js";
 import { follow } from "./live.js";
+import { isActive } from "./search.js";
 
 /** @typedef {{name: string, signal: AbortSignal}} Scope */
 
@@ -14,8 +15,9 @@ const POWER_STATES = ["off", "standby", "blank", "on"];
 /** @param {Scope} scope */
 export function powerBadge(scope) {
   const badge = h("span", { class: "badge pill", role: "status" });
-  follow(scope, ({ power: { state, target } }) => {
+  follow(scope, ({ power: { state, target }, suspended }) => {
     if (state === "fault") setBadge(badge, "bad", "Fault");
+    else if (suspended) setBadge(badge, state === "off" ? "idle" : "busy", "Suspended");
     else if (state !== target) setBadge(badge, "busy", `${title(state)} → ${target}`);
     else setBadge(badge, state === "on" ? "good" : "idle", title(state));
   });
@@ -29,20 +31,30 @@ function showCalibration(badge, { state, vcom }) {
   else setBadge(badge, "idle", state === "none" ? "Not calibrated" : "Not adjustable");
 }
 
+/** @param {Status["backlight"]} backlight */
+function lightText({ percent, output_percent: output, lit }) {
+  const [asked, inForce] = [Math.round(percent), Math.round(output)];
+  return `${asked} %, ${!lit ? "dark" : inForce === asked ? "lit" : `lit at ${inForce} %`}`;
+}
+
 /** @param {Scope} scope */
 export function facts(scope) {
   const [serial, light] = [h("span", { class: "mono" }), h("span")];
   const [calibration, health] = [h("span", { class: "badge" }), h("span", { class: "badge" })];
+  const notes = h("div");
   follow(scope, (status) => {
-    const { error, recoveries } = status.health;
-    const { percent, lit } = status.backlight;
+    const { error, recoveries, warnings } = status.health;
     setText(serial, status.module.serial ?? "unknown");
-    setText(light, `${Math.round(percent)} %, ${lit ? "lit" : "dark"}`);
+    setText(light, lightText(status.backlight));
     showCalibration(calibration, status.calibration);
     if (error) setBadge(health, "bad", error);
     else setBadge(health, "good", recoveries ? `OK, ${count(recoveries, "recovery")}` : "OK");
+    if (notes.textContent === warnings.join("")) return;
+    fill(notes, ...warnings.map((warning) => h("p", { class: "hint warning" }, warning)));
   });
-  const entries = { Serial: serial, Backlight: light, Calibration: calibration, Health: health };
+  const entries = {
+    Serial: serial, Backlight: light, Calibration: calibration, Health: h("div", {}, health, notes),
+  };
   return h("dl", { class: "facts" }, ...Object.entries(entries).flatMap(
     ([term, value]) => [h("dt", {}, term), h("dd", {}, value)]));
 }
@@ -71,21 +83,24 @@ function powerControl(scope) {
 /** @param {Scope} scope */
 function backlightControl(scope) {
   const [note, later] = [h("p", { class: "hint" }), h("p", { class: "hint", role: "status" })];
+  const path = panelPath(scope.name);
   const control = slider({
     label: "Backlight",
     enabled: true,
     continuous: true,
     async send(percent) {
       /** @type {Status} */
-      const status = await call("PUT", `${panelPath(scope.name)}/backlight`, { percent });
-      control.set(status.backlight.percent);
-      setText(later, status.backlight.percent === percent ? "" :
-        `${percent} % applies when the search for VCOM ends.`);
+      const { backlight } = await call("PUT", `${path}/backlight`, { percent });
+      control.set(backlight.percent);
+      // A search is not the only cause of full output: a lamp also has it while it strikes.
+      const waits = percent !== 100 && backlight.output_percent === 100 &&
+        isActive(await get(`${path}/calibration/search`));
+      setText(later, waits ? `${percent} % applies when the search for VCOM ends.` : "");
     },
   }, { unit: "%", min: 0, max: 100, step: 1 });
-  follow(scope, ({ type, backlight }) => {
+  follow(scope, ({ type, backlight, search }) => {
     control.set(backlight.percent);
-    if (type === "backlight" || type === "status") setText(later, "");
+    if (type === "status" || (search && !isActive(search))) setText(later, "");
     setText(note, backlight.dimmable ? "" : "Not dimmable: any level above 0 is fully lit.");
   });
   return h("div", {}, control.element, note, later);

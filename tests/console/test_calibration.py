@@ -110,6 +110,7 @@ def test_a_swap_made_elsewhere_clears_what_was_the_old_modules(console, daemon, 
     console.open(daemon, VIEW)
     console.enter("Serial", "AAA")
     console.sees("AAA", card("Status"))
+    console.sees("Stored, and sent to the chip.", card("Module"))
     console.click("Start the search")
     console.sees("Best at")
     front.put("/module", {"serial": "BBB"})
@@ -122,6 +123,20 @@ def test_a_level_that_must_wait_for_the_search_says_so(console, daemon, front):
     console.open(daemon, VIEW)
     console.enter("Backlight value", "30")
     console.sees("30 % applies when the search")
+    console.sees("30 %, lit at 100 %")
     console.click("Cancel")
     wait_for(lambda: console.value("Backlight value") == "30")
     assert "applies when" not in console.find("//main").text
+
+
+def test_a_save_says_whether_the_chip_has_it(console, daemon, front):
+    console.open(daemon, VIEW)
+    console.click("Raise VCOM")
+    console.click("Save")
+    console.sees("Stored.", card("VCOM"))
+    front.put("/calibration", {"vcom": 1.454})
+    front.inject("bus_error", count=1000)
+    console.click("Restore revision 1")
+    console.sees("stored, but not on the chip yet: ", card("History"))
+    front.inject("clear")
+    wait_for(lambda: "not on the chip" not in console.find(card("History")).text)

@@ -114,6 +114,8 @@ def test_registers_and_gamma_follow_a_change(console, daemon, front):
     console.enter("R0Ah value", "0x400a")
     console.sees("CON[4:0] = 10\ncontrast: 1.25")
     assert front.chip(0x0a) == 0x400a
+    console.enter("R1Eh value", "0x00ef")
+    console.sees("R1Eh is on trial")
 
 
 def test_the_timing_diagram_shows_only_the_last_sequence(console, daemon, front):
@@ -156,3 +158,19 @@ def test_a_sequence_that_moves_no_line_is_found(console, daemon, front):
     console.click("As a list")
     console.sees("backlight 0 %")
     assert "vcc1" not in console.find("//table").text
+
+
+@pytest.mark.parametrize("config", [simulated() + simulated(name="back", serial="B2")], ids=["two"])
+def test_warnings_and_a_suspension_come_and_go(console, daemon, front):
+    console.open(daemon)
+    console.sees("100 %, lit", card("front"))
+    daemon.panel("back").put("/module", {"serial": "A1"})
+    warning, = daemon.panel("back").get()["health"]["warnings"]
+    console.sees(warning, card("back"))
+    daemon.panel("back").put("/module", {"serial": "B2"})
+    wait_for(lambda: warning not in console.find(card("back")).text)
+
+    for suspended in True, False:
+        daemon.put("/suspend", {"suspended": suspended})
+        for name in "front", "back":
+            wait_for(lambda: ("Suspended" in console.find(card(name)).text) == suspended)
