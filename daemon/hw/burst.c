@@ -65,6 +65,7 @@ static bool make_next(struct work *work)
 	int attempts = burst->insists ? ATTEMPTS : 1;
 	struct error error;
 
+	burst->current = burst->made;
 	do {
 		if (burst->called_off)
 			return false;
@@ -94,6 +95,7 @@ void burst_reset(struct burst *burst)
 {
 	burst->count = burst->frame_count = 0;
 	atomic_store_explicit(&burst->made, 0, memory_order_relaxed);
+	atomic_store_explicit(&burst->current, 0, memory_order_relaxed);
 	burst->error.code = 0;
 	burst->gone = false;
 }

@@ -47,6 +47,7 @@ struct burst {
 
 	/* The calls before this one may be read, even while the burst runs. */
 	atomic_size_t made;
+	atomic_size_t current; /* the call that was begun last */
 	atomic_bool called_off;
 	struct error error; /* the first */
 	bool gone; /* a device has, and its handle is of no use if it comes back */

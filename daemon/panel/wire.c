@@ -351,8 +351,8 @@ static bool check_hang(struct panel *panel)
 	struct wire *wire = panel->wire;
 	struct courier *courier = wire->courier;
 	struct burst *burst = &courier->burst;
-	size_t made = burst->made;
-	const struct call *call = &burst->calls[MIN(made, burst->count - 1)];
+	size_t made = burst->current;
+	const struct call *call = &burst->calls[made];
 	uint64_t since_us = made ? burst->calls[made - 1].us : wire->submitted_us;
 	struct error *error;
 

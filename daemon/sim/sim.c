@@ -23,6 +23,8 @@
 #define VCOM_REPAIR_FRAMES 120
 
 #define NAP_MS 10
+/* A host that has waited this long for one transfer may give the bus up. */
+#define HUNG_MS 5000
 
 static const struct chip_type *const chip_types[] = {
 	&a030dw01_chip, &acx567akm_chip, &pd035qx2_chip, &pd050qx1_chip, &tx09d200vm0bpa_chip,
@@ -53,6 +55,7 @@ struct sim {
 	double backlight_percent; /* of the board's driver */
 	unsigned int transfers_to_fail;
 	atomic_int transfer_ms; /* -1 unless the bus is slow */
+	uint64_t hung_us; /* when the last transfer will have taken too long, or TIME_NEVER */
 	bool vcom_is_astray;
 	uint64_t vcom_due_us; /* when that becomes a violation; TIME_NEVER once it has */
 };
@@ -95,6 +98,11 @@ static void catch_up(struct sim *sim)
 	advance(sim->judged, now_us);
 	if (sim->video.lost)
 		sim->judged->video_gap_us = now_us;
+	/* A bus that hangs has as good as refused every command. */
+	if (now_us >= sim->hung_us) {
+		sim->judged->refused_sleeps = sim->judged->refused_light_offs = COMMAND_ATTEMPTS;
+		sim->hung_us = TIME_NEVER;
+	}
 }
 
 static struct sim *enter(struct sim *sim)
@@ -156,6 +164,7 @@ static void break_row(unsigned int *refusals)
 static int carry(struct sim *sim, struct frame *frames, size_t count, struct error *error)
 {
 	ENTER(sim);
+	sim->hung_us = sim->transfer_ms > HUNG_MS ? sim->judged->now_us + MS(HUNG_MS) : TIME_NEVER;
 	if (sim->transfers_to_fail > 0) {
 		sim->transfers_to_fail--;
 		refuse(sim, frames, count);
@@ -326,6 +335,7 @@ struct sim *sim_new(const char *model, struct clock *clock, const struct sim_opt
 	sim = xcalloc(1, sizeof(*sim));
 	sim->clock = clock;
 	sim->mutex = (pthread_mutex_t)PTHREAD_RECURSIVE_MUTEX_INITIALIZER_NP;
+	sim->hung_us = TIME_NEVER;
 	sim->transfer_ms = -1;
 	sim->type = type;
 	sim->actual = chip_new(type, frame_us, clock_now_us(clock));

@@ -373,6 +373,23 @@ START_TEST(a_lit_panel_is_handed_over_without_a_flash)
 }
 END_TEST
 
+/* The DAC is set behind the frames of the same batch, and must not be taken for what hangs. */
+START_TEST(a_bus_that_hangs_is_named_and_left_behind)
+{
+	struct rig *rig = rig_new("pd050qx1", "");
+	struct outcome outcome;
+
+	rig_power(rig, POWER_ON);
+	rig_inject(rig, "slow_bus", 60000);
+	ck_assert_int_ne(rig_try_set(rig, "{'invert': true, 'vcom': 3.6}", false, &outcome), 0);
+	assert_contains(outcome.error.text, "the SPI bus hangs");
+	rig_advance(rig, SECONDS(2));
+	assert_contains(rig_wire(rig), "vcc1=0");
+	ck_assert_double_eq(sim_vcom_volts(rig->sim), 0);
+	rig_free(rig);
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
 	int count = (int)model_count();
@@ -390,4 +407,5 @@ void add_tests(TCase *tests)
 	tcase_add_loop_test(tests, a_gap_in_the_video_does_not_count_towards_the_wake, 0, count);
 	tcase_add_loop_test(tests, a_return_of_the_video_is_no_chip_reset, 0, count);
 	tcase_add_loop_test(tests, a_lit_panel_is_handed_over_without_a_flash, 0, count);
+	tcase_add_test(tests, a_bus_that_hangs_is_named_and_left_behind);
 }
