@@ -81,7 +81,6 @@ void fault_arrive(struct panel *panel)
 	machine->backoff_us =
 		recent ? MIN(machine->backoff_us * 2, BACKOFF_MAX_US) : BACKOFF_MIN_US;
 	machine->retry_us = now_us + machine->backoff_us;
-	machine->steady_us = machine->retry_us + steady_time_us(panel);
 	outbox_post_all(&panel->outbox, &machine->power_ops, &machine->error);
 	wire_release(panel, &machine->error);
 }
@@ -91,6 +90,7 @@ bool fault_retry(struct panel *panel)
 	if (!panel_reached(panel, panel->machine->retry_us))
 		return false;
 	panel->machine->phase = PHASE_OPENING;
+	panel->machine->steady_us = panel_now_us(panel) + steady_time_us(panel);
 	return true;
 }
 

@@ -205,6 +205,24 @@ START_TEST(follows_the_video_signal)
 }
 END_TEST
 
+START_TEST(a_steady_minute_counts_from_an_early_retry)
+{
+	struct rig *rig = rig_new("a030dw01", "");
+
+	rig_power(rig, POWER_ON);
+	for (int second = 0; second < 200 || panel_state(rig->panel) != POWER_FAULT; second++) {
+		rig_inject(rig, "esd", 1);
+		rig_advance(rig, SECONDS(1));
+	}
+	rig_power(rig, POWER_ON);
+	rig_advance(rig, SECONDS(55));
+	ck_assert_ptr_nonnull(panel_problem(rig->panel));
+	rig_advance(rig, SECONDS(6));
+	ck_assert_ptr_null(panel_problem(rig->panel));
+	rig_free(rig);
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
 	int count = (int)model_count();
@@ -220,4 +238,5 @@ void add_tests(TCase *tests)
 	tcase_add_test(tests, a_write_while_off_is_on_the_chip_before_the_light);
 	tcase_add_test(tests, a_write_during_the_wake_is_on_the_chip_before_the_light);
 	tcase_add_test(tests, rails_get_their_rise_time);
+	tcase_add_test(tests, a_steady_minute_counts_from_an_early_retry);
 }
