@@ -252,6 +252,19 @@ static void compare(struct panel *panel, struct error *finding)
 	batch->count = wrong;
 }
 
+/* Forced bits cannot be verified, but where they read wrong they can be sent again. */
+static void ask_for_differing(struct panel *panel)
+{
+	FOR_EACH(reg, panel->model->regs) {
+		int found =
+			sync_can_verify(panel, reg->address) ? wire_value(panel, reg->address) : -1;
+
+		if (found >= 0 &&
+		    (unsigned int)found != regs_number(&panel->sync->chip, reg->address))
+			address_list_add(&panel->sync->asked, reg->address);
+	}
+}
+
 static bool has_latched(const struct panel *panel)
 {
 	const struct machine *machine = panel->machine;
@@ -303,6 +316,8 @@ static bool advance(struct panel *panel)
 		compare(panel, &finding);
 		if (sync->batch.count)
 			fault_recover(panel, &finding);
+		else if (panel_is_serving(panel))
+			ask_for_differing(panel);
 		return begin_batch(panel);
 	case STAGE_SENDING:
 		note_sent(panel);

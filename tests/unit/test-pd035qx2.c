@@ -160,6 +160,22 @@ START_TEST(a_write_is_judged_by_its_final_state)
 }
 END_TEST
 
+/* Only B/C is documented in R02h. */
+START_TEST(forced_bits_that_were_lost_are_sent_again)
+{
+	struct rig *rig = rig_new("pd035qx2", "readback = yes");
+	struct outcome outcome;
+
+	rig_power(rig, POWER_ON);
+	rig_inject(rig, "drop_write", 1);
+	ck_assert_int_eq(rig_try_write(rig, "R02h", 0x0201, true, &outcome), 0);
+	rig_advance(rig, SECONDS(6));
+	ck_assert_int_eq(sim_register(rig->sim, 0x02), 0x0201);
+	ck_assert_uint_eq(rig->panel->recoveries, 0);
+	rig_free(rig);
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
 	tcase_add_test(tests, powers_up_with_the_reference_code_and_down_in_order);
@@ -168,4 +184,5 @@ void add_tests(TCase *tests)
 	tcase_add_loop_test(tests, a_setting_lands_in_its_bits, 0, ARRAY_SIZE(writes));
 	tcase_add_loop_test(tests, force_lifts_only_some_refusals, 0, ARRAY_SIZE(refusals));
 	tcase_add_test(tests, a_write_is_judged_by_its_final_state);
+	tcase_add_test(tests, forced_bits_that_were_lost_are_sent_again);
 }
