@@ -65,6 +65,18 @@ static void succeed(struct search *search)
 	enter(search, SEARCH_DONE);
 }
 
+/*
+ * Where the chip cannot be read, the first probe may have woken it from a reset. Its picture is
+ * then blank for a while, and a blank picture flickers less than the best VCOM.
+ */
+static uint64_t settle_us(const struct search *search)
+{
+	const struct panel *panel = panel_of(search);
+	bool may_be_waking = search->valley.count == 0 && !panel_can_verify(panel);
+
+	return SETTLE_US + (may_be_waking ? panel_wake_us(panel) : 0);
+}
+
 static void on_probed(struct panel_op *op, const struct error *error)
 {
 	struct search *search = container_of(op, struct search, op);
@@ -79,7 +91,7 @@ static void on_probed(struct panel_op *op, const struct error *error)
 	else if (search->phase == PHASE_RESULT)
 		succeed(search);
 	else
-		timer_set_after(&search->timer, SETTLE_US);
+		timer_set_after(&search->timer, settle_us(search));
 }
 
 static struct panel_op *take_op(struct search *search,

@@ -87,6 +87,8 @@ bool panel_can_verify(const struct panel *panel);
 bool panel_can_dim(const struct panel *panel);
 bool panel_has_sensor(const struct panel *panel);
 uint64_t panel_frame_us(const struct panel *panel);
+/* The longest that the picture takes to appear once the chip is told to wake. */
+uint64_t panel_wake_us(const struct panel *panel);
 /* How long the backlight has been lit since the panel was made. */
 uint64_t panel_lit_us(const struct panel *panel);
 

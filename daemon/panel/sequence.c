@@ -8,12 +8,10 @@
 #include <string.h>
 
 /* Counts by what the chip was sent: the layers may already hold a shorter time. */
-static uint64_t wait_end_us(const struct panel *panel, const struct step *step)
+static uint64_t wait_length_us(const struct panel *panel, const struct step *step)
 {
 	uint64_t wait_us = step->value, frames = step->frames;
 
-	if (step->after_fault && panel->machine->phase != PHASE_FAILING)
-		return 0;
 	if (step->field) {
 		const struct field *field = model_field(panel->model, step->field);
 		uint64_t value = (uint64_t)field_value(field, sync_chip(panel));
@@ -23,10 +21,25 @@ static uint64_t wait_end_us(const struct panel *panel, const struct step *step)
 		else
 			wait_us += MS(value);
 	}
-	if (frames)
-		wait_us += frames * panel_frame_us(panel);
+	return frames ? wait_us + frames * panel_frame_us(panel) : wait_us;
+}
+
+static uint64_t wait_end_us(const struct panel *panel, const struct step *step)
+{
+	if (step->after_fault && panel->machine->phase != PHASE_FAILING)
+		return 0;
 	/* Marks are rounded down to a microsecond, and some datasheets say "more than". */
-	return panel->machine->marks[step->target] + wait_us + 1;
+	return panel->machine->marks[step->target] + wait_length_us(panel, step) + 1;
+}
+
+uint64_t panel_wake_us(const struct panel *panel)
+{
+	uint64_t total_us = 0;
+
+	for (const struct step *step = panel->model->wake; step->op != STEP_END; step++)
+		if (step->op == STEP_WAIT)
+			total_us += wait_length_us(panel, step);
+	return total_us;
 }
 
 bool sequence_is_ready(const struct panel *panel, const struct step *steps)

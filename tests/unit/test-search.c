@@ -122,7 +122,7 @@ static void begin_search(struct rig *rig)
 	struct error error;
 
 	ck_assert_int_eq(search_start(&rig->slot->search, true, NULL, &error), 0);
-	rig_advance(rig, MS(200));
+	rig_advance(rig, MS(500));
 	ck_assert_int_eq(search_give_reading(&rig->slot->search, 5, NULL, &error), 0);
 	rig_advance(rig, MS(200));
 }
@@ -251,6 +251,21 @@ START_TEST(says_whether_the_otp_value_is_good_enough)
 }
 END_TEST
 
+START_TEST(no_reading_is_taken_of_a_picture_that_is_still_blank)
+{
+	struct rig *rig = rig_new(adjustable[_i], "readback = no");
+	struct outcome outcome;
+
+	rig_power(rig, POWER_ON);
+	rig_inject(rig, "esd", 1);
+	ck_assert_int_eq(
+		search_start(&rig->slot->search, true, outcome_op(&outcome), &outcome.error), 0);
+	ck_assert_int_eq(rig_await(rig, &outcome), 0);
+	ck_assert(sim_shows_picture(rig->sim));
+	rig_free(rig);
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
 	tcase_add_loop_test(tests, finds_the_best_code_in_few_readings, 0, ARRAY_SIZE(adjustable));
@@ -265,4 +280,6 @@ void add_tests(TCase *tests)
 	tcase_add_test(tests, a_save_that_lands_late_ends_the_search);
 	tcase_add_loop_test(tests, a_new_level_waits_for_the_end_of_the_search, 0, 2);
 	tcase_add_test(tests, says_whether_the_otp_value_is_good_enough);
+	tcase_add_loop_test(tests, no_reading_is_taken_of_a_picture_that_is_still_blank, 0,
+			    ARRAY_SIZE(adjustable));
 }
