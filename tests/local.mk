@@ -51,6 +51,18 @@ libsupport_la_SOURCES = \
 	tests/unit/virtual-clock.h
 libsupport_la_LIBADD = libdaemon.la libpaneld.la $(CHECK_LIBS)
 
+tests_unit_test_random_SOURCES = \
+	tests/unit/random/actions.c \
+	tests/unit/random/expected.c \
+	tests/unit/random/local.c \
+	tests/unit/random/local.h \
+	tests/unit/random/records.c \
+	tests/unit/random/rest.c \
+	tests/unit/random/run.c \
+	tests/unit/random/run.h \
+	tests/unit/random/search.c \
+	tests/unit/test-random.c
+
 EXTRA_DIST += \
 	eslint.config.js package.json package-lock.json pytest.ini tsconfig.json \
 	$(srcdir)/tests/*/*.py \
