@@ -110,7 +110,7 @@ struct field {
 	const struct span *spans;
 	/* Turns a span's value into the unit, where that depends on other fields. */
 	double (*convert)(const struct regs *regs, double value);
-	/* The electrical limit, which force does not lift. */
+	/* The electrical limit, which force does not lift. No everyday setting may move it. */
 	struct range (*limit)(const struct regs *regs);
 };
 

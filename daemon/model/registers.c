@@ -149,11 +149,10 @@ static int check_fixed_bits(const struct model *model, const struct reg *reg,
 			 reg->initial & fixed, digits, fixed);
 }
 
-static int check_field(const struct field *field, const struct regs *before,
-		       const struct regs *after, bool force, struct error *error)
+static int check_field(const struct field *field, const struct regs *after, bool changed, bool force,
+		       struct error *error)
 {
 	unsigned int code = field_get(field, after);
-	bool changed = code != field_get(field, before);
 	const struct span *span = field_span(field, code);
 	double value = field->limit ? field_value_of(field, after, code) : NAN;
 
@@ -173,36 +172,48 @@ static int check_field(const struct field *field, const struct regs *before,
 	return error_code(error, EINVAL);
 }
 
-/* Other fields can move a value past its limit, so that holds whatever has changed. */
-static bool is_affected(const struct field *field, const struct address_list *changed)
+static bool is_in(const struct field *field, const struct address_list *list)
 {
 	FOR_EACH_PART(part, field)
-		for (size_t i = 0; i < changed->count; i++)
-			if (part->address == changed->address[i])
+		for (size_t i = 0; i < list->count; i++)
+			if (part->address == list->address[i])
 				return true;
-	return field->limit && changed->count;
+	return false;
+}
+
+static int check_fields(const struct model *model, const struct regs *before,
+			const struct regs *after, const struct address_list *changed, bool force,
+			struct error *error)
+{
+	bool drive_moved = false;
+
+	FOR_EACH(field, model->fields) {
+		if (!is_in(field, changed) || field_get(field, after) == field_get(field, before))
+			continue;
+		drive_moved |= field->group != FIELD_EVERYDAY;
+		if (check_field(field, after, true, force, error) < 0)
+			return -EINVAL;
+	}
+	/* One field can move another past its limit. */
+	FOR_EACH(field, drive_moved ? model->fields : NULL)
+		if (field->limit && check_field(field, after, false, force, error) < 0)
+			return -EINVAL;
+	return 0;
 }
 
 int regs_check(const struct model *model, const struct regs *before, const struct regs *after,
 	       bool force, struct error *error)
 {
 	struct address_list changed;
-	int r = 0;
+	int r;
 
 	if (after->overflowed)
 		return error_set(
 			error, EINVAL,
 			"too many registers would be in use; allowed: %d, of %d bytes in all",
 			REGS_COUNT_MAX, REGS_SIZE_MAX);
-	changed.count = 0;
-	for (const struct reg_value *value = after->values; value < after->values + after->count;
-	     value++)
-		if (!regs_agree(after, value, before))
-			changed.address[changed.count++] = value->address;
-
-	for (const struct field *field = model->fields; field->name && r == 0; field++)
-		if (is_affected(field, &changed))
-			r = check_field(field, before, after, force, error);
+	regs_list_changed(after, before, &changed);
+	r = check_fields(model, before, after, &changed, force, error);
 	if (r < 0 || force)
 		return r;
 

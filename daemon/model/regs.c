@@ -39,19 +39,22 @@ const struct reg_value *regs_find(const struct regs *regs, uint32_t address)
 	return NULL;
 }
 
-bool regs_agree(const struct regs *regs, const struct reg_value *value, const struct regs *other)
+void regs_list_changed(const struct regs *regs, const struct regs *other, struct address_list *list)
 {
-	const struct reg_value *twin = other->values + (value - regs->values);
+	list->count = 0;
+	for (size_t i = 0; i < regs->count; i++) {
+		const struct reg_value *value = &regs->values[i], *twin = &other->values[i];
+		size_t same = 0;
 
-	/* Two sets of one model have their registers in the same places. */
-	if (twin >= other->values + other->count || twin->address != value->address)
-		twin = regs_find(other, value->address);
-	if (!twin || twin->size != value->size)
-		return false;
-	for (size_t i = 0; i < value->size; i++)
-		if (regs_bytes(regs, value)[i] != regs_bytes(other, twin)[i])
-			return false;
-	return true;
+		/* Two sets of one model mostly have their registers in the same places. */
+		if (i >= other->count || twin->address != value->address)
+			twin = regs_find(other, value->address);
+		while (twin && same < twin->size && same < value->size &&
+		       regs_bytes(regs, value)[same] == regs_bytes(other, twin)[same])
+			same++;
+		if (!twin || same != twin->size || same != value->size)
+			list->address[list->count++] = value->address;
+	}
 }
 
 unsigned int regs_number(const struct regs *regs, uint32_t address)

@@ -58,14 +58,13 @@ bool sync_is_owed(const struct panel *panel)
 
 static void list_changed(const struct panel *panel, struct address_list *list)
 {
-	const struct regs *regs = &panel->regs;
+	struct address_list changed;
 
-	for (const struct reg_value *value = regs->values; value < regs->values + regs->count;
-	     value++)
-		if (!regs_agree(regs, value, &panel->sync->chip) &&
-		    (!address_is_host(value->address) ||
-		     model_reg_at(panel->model, value->address)->kind == REG_DAC))
-			address_list_add(list, value->address);
+	regs_list_changed(&panel->regs, &panel->sync->chip, &changed);
+	for (size_t i = 0; i < changed.count; i++)
+		if (!address_is_host(changed.address[i]) ||
+		    model_reg_at(panel->model, changed.address[i])->kind == REG_DAC)
+			address_list_add(list, changed.address[i]);
 }
 
 /* With nothing to send, the answer is that for the chip as a whole. */

@@ -86,6 +86,24 @@ START_TEST(a_number_takes_the_nearest_step)
 }
 END_TEST
 
+/* regs_check() relies on this. */
+START_TEST(no_everyday_setting_moves_a_limit)
+{
+	const struct model *model = models[_i];
+	struct regs initial, regs;
+
+	model_initial_regs(model, &initial);
+	FOR_EACH(everyday, model->fields) {
+		regs = initial;
+		field_put(everyday, &regs, field_code_max(everyday) - field_get(everyday, &regs));
+		FOR_EACH(field, everyday->group == FIELD_EVERYDAY ? model->fields : NULL)
+			for (unsigned int code = 0; field->limit && code <= field_code_max(field); code++)
+				ck_assert(field_allows(field, &regs, code) ==
+					  field_allows(field, &initial, code));
+	}
+}
+END_TEST
+
 START_TEST(fields_do_not_overlap_or_share_names)
 {
 	const struct model *model = models[_i];
@@ -126,6 +144,7 @@ void add_tests(TCase *tests)
 
 	tcase_add_loop_test(tests, every_code_comes_back_from_its_value, 0, count);
 	tcase_add_loop_test(tests, a_number_takes_the_nearest_step, 0, count);
+	tcase_add_loop_test(tests, no_everyday_setting_moves_a_limit, 0, count);
 	tcase_add_loop_test(tests, fields_do_not_overlap_or_share_names, 0, count);
 	tcase_add_loop_test(tests, the_initial_state_has_no_reserved_code, 0, count);
 }
