@@ -42,7 +42,8 @@ void request_reply_written(struct request *request, json_t *body)
 {
 	static const char *const names[] = { "pending", "sent", "verified" };
 
-	json_object_set_new(body, "written", json_string(names[request->op.op.written]));
+	json_object_set_new_nocheck(body, "written",
+				    json_string_nocheck(names[request->op.op.written]));
 	request_reply(request, 200, body);
 }
 

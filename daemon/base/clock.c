@@ -26,7 +26,6 @@ void timer_init(struct timer *timer, struct clock *clock, void (*fire)(void *dat
 void timer_set(struct timer *timer, uint64_t due_us)
 {
 	struct clock *clock = timer->clock;
-	uint64_t before_us = clock_next_due_us(clock);
 	struct timer **link = &clock->timers;
 
 	while (*link && *link != timer)
@@ -41,8 +40,6 @@ void timer_set(struct timer *timer, uint64_t due_us)
 		timer->next = *link;
 		*link = timer;
 	}
-	if (clock->wake_at && clock_next_due_us(clock) != before_us)
-		clock->wake_at(clock, clock_next_due_us(clock));
 }
 
 void timer_set_after(struct timer *timer, uint64_t delay_us)

@@ -18,8 +18,6 @@ struct timer {
 
 struct clock {
 	uint64_t (*now_us)(struct clock *clock); /* on any thread */
-	/* Asks for clock_fire_due() at that time. May be NULL. */
-	void (*wake_at)(struct clock *clock, uint64_t due_us);
 	/* For what would hold the timers up: see worker.h. NULL if there is none to be had. */
 	struct worker *(*new_worker)(struct clock *clock);
 	/* Only in a worker's step. */

@@ -24,10 +24,47 @@ char *json_to_text(const json_t *json)
 	return text ? text : xstrdup("null");
 }
 
-char *json_to_line(const json_t *json, size_t *size)
+static bool needs_no_escape(const char *text, size_t length)
 {
-	char *text = json_to_text(json);
+	for (size_t i = 0; i < length; i++)
+		if ((unsigned char)text[i] < ' ' || text[i] == '"' || text[i] == '\\')
+			return false;
+	return true;
+}
 
+/*
+ * A small object of plain strings, as jansson would write it; else NULL. That is the reply to a
+ * register write, on which jansson's check for cycles would spend more than the write takes.
+ */
+static char *plain_object_to_text(json_t *json)
+{
+	char text[256], *end = text;
+	const char *key;
+	json_t *value;
+
+	json_object_foreach(json, key, value) {
+		size_t length = json_string_length(value);
+
+		if (!json_is_string(value) ||
+		    strlen(key) + length + 10 > (size_t)(text + sizeof(text) - end) ||
+		    !needs_no_escape(key, strlen(key)) ||
+		    !needs_no_escape(json_string_value(value), length))
+			return NULL;
+		end = stpcpy(stpcpy(end, end == text ? "{\"" : ", \""), key);
+		end = stpcpy(stpcpy(stpcpy(end, "\": \""), json_string_value(value)), "\"");
+	}
+	if (end == text)
+		return NULL;
+	stpcpy(end, "}");
+	return xstrdup(text);
+}
+
+char *json_to_line(json_t *json, size_t *size)
+{
+	char *text = plain_object_to_text(json);
+
+	if (!text)
+		text = json_to_text(json);
 	*size = strlen(text) + 1;
 	text[*size - 1] = '\n';
 	return text;

@@ -8,7 +8,7 @@ json_t *json_rounded(double value, int decimals);
 /* The caller frees the text. */
 char *json_to_text(const json_t *json);
 /* The same, with a newline in place of the terminator. */
-char *json_to_line(const json_t *json, size_t *size);
+char *json_to_line(json_t *json, size_t *size);
 /* How many arrays and objects lie inside each other. */
 unsigned int json_depth(json_t *json);
 

@@ -13,9 +13,10 @@ static uint64_t now_us(struct clock *clock)
 	return SECONDS(now.tv_sec) + (uint64_t)now.tv_nsec / 1000;
 }
 
-static void wake_at(struct clock *clock, uint64_t due_us)
+/* Just before the loop sleeps, however often the timers have moved since it woke. */
+static int on_prepare(sd_event_source *source, void *clock)
 {
-	sd_event_source_set_time(container_of(clock, struct loop, clock)->timer, due_us);
+	return sd_event_source_set_time(source, clock_next_due_us(clock));
 }
 
 static struct worker *new_worker(struct clock *clock)
@@ -38,12 +39,14 @@ int loop_init(struct loop *loop)
 {
 	int r;
 
-	*loop = (struct loop){ .clock = { now_us, wake_at, new_worker, sleep_us } };
+	*loop = (struct loop){ .clock = { now_us, new_worker, sleep_us } };
 	r = sd_event_new(&loop->event);
 	/* The default accuracy of 250 ms would be added to every wait. */
 	if (r >= 0)
 		r = sd_event_add_time(loop->event, &loop->timer, CLOCK_MONOTONIC, TIME_NEVER, 1,
 				      on_timer, &loop->clock);
+	if (r >= 0)
+		r = sd_event_source_set_prepare(loop->timer, on_prepare);
 	if (r >= 0)
 		r = sd_event_source_set_enabled(loop->timer, SD_EVENT_ON);
 	/* A panel's step goes before any client's request. */

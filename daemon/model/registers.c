@@ -149,8 +149,8 @@ static int check_fixed_bits(const struct model *model, const struct reg *reg,
 			 reg->initial & fixed, digits, fixed);
 }
 
-static int check_field(const struct field *field, const struct regs *after, bool changed, bool force,
-		       struct error *error)
+static int check_field(const struct field *field, const struct regs *after, bool changed,
+		       bool force, struct error *error)
 {
 	unsigned int code = field_get(field, after);
 	const struct span *span = field_span(field, code);

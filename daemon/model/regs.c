@@ -23,13 +23,6 @@ void regs_copy(struct regs *to, const struct regs *from)
 	memcpy(to->bytes, from->bytes, from->size);
 }
 
-bool regs_equal(const struct regs *a, const struct regs *b)
-{
-	return a->count == b->count && a->size == b->size &&
-	       memcmp(a->bytes, b->bytes, a->size) == 0 &&
-	       memcmp(a->values, b->values, a->count * sizeof(a->values[0])) == 0;
-}
-
 const struct reg_value *regs_find(const struct regs *regs, uint32_t address)
 {
 	for (const struct reg_value *value = regs->values; value < regs->values + regs->count;
@@ -39,21 +32,46 @@ const struct reg_value *regs_find(const struct regs *regs, uint32_t address)
 	return NULL;
 }
 
+static bool have_one_layout(const struct regs *a, const struct regs *b)
+{
+	return a->count == b->count &&
+	       memcmp(a->values, b->values, a->count * sizeof(a->values[0])) == 0;
+}
+
+bool regs_equal(const struct regs *a, const struct regs *b)
+{
+	return have_one_layout(a, b) && memcmp(a->bytes, b->bytes, a->size) == 0;
+}
+
+/* Only the bytes that differ need a register's name. */
+static void list_changed_bytes(const struct regs *regs, const struct regs *other,
+			       struct address_list *list)
+{
+	const struct reg_value *value = regs->values;
+
+	for (size_t at = 0; at < regs->size; at++) {
+		if (regs->bytes[at] == other->bytes[at])
+			continue;
+		while (at >= (size_t)value->offset + value->size)
+			value++;
+		address_list_add(list, value->address);
+	}
+}
+
 void regs_list_changed(const struct regs *regs, const struct regs *other, struct address_list *list)
 {
 	list->count = 0;
-	for (size_t i = 0; i < regs->count; i++) {
-		const struct reg_value *value = &regs->values[i], *twin = &other->values[i];
-		size_t same = 0;
+	if (have_one_layout(regs, other)) {
+		list_changed_bytes(regs, other, list);
+		return;
+	}
+	for (const struct reg_value *value = regs->values; value < regs->values + regs->count;
+	     value++) {
+		const struct reg_value *twin = regs_find(other, value->address);
 
-		/* Two sets of one model mostly have their registers in the same places. */
-		if (i >= other->count || twin->address != value->address)
-			twin = regs_find(other, value->address);
-		while (twin && same < twin->size && same < value->size &&
-		       regs_bytes(regs, value)[same] == regs_bytes(other, twin)[same])
-			same++;
-		if (!twin || same != twin->size || same != value->size)
-			list->address[list->count++] = value->address;
+		if (!twin || twin->size != value->size ||
+		    memcmp(regs_bytes(regs, value), regs_bytes(other, twin), value->size) != 0)
+			address_list_add(list, value->address);
 	}
 }
 

@@ -52,7 +52,8 @@ bool regs_equal(const struct regs *a, const struct regs *b);
 /* NULL if that register has no value here. */
 const struct reg_value *regs_find(const struct regs *regs, uint32_t address);
 /* Makes a list of the registers for which `other` has other bytes, or none. */
-void regs_list_changed(const struct regs *regs, const struct regs *other, struct address_list *list);
+void regs_list_changed(const struct regs *regs, const struct regs *other,
+		       struct address_list *list);
 /* A register's first parameter, or 0 if it has no value. */
 unsigned int regs_number(const struct regs *regs, uint32_t address);
 

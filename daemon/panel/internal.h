@@ -64,6 +64,7 @@ struct machine {
 	struct timer timer;
 	uint64_t due_us;
 	struct watcher *watchers;
+	struct regs initial;
 };
 
 static inline uint64_t panel_now_us(const struct panel *panel)

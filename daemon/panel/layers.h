@@ -17,6 +17,7 @@ enum layer_id {
 };
 
 struct layers {
+	const struct regs *initial; /* the model's values */
 	struct layer of[LAYER_COUNT];
 };
 

@@ -35,6 +35,8 @@ struct panel *panel_new(const struct panel_options *options, struct board *board
 	panel->layers.of[LAYER_BOARD] = layer_copy(&options->board);
 	panel->backlight.percent = 100;
 	panel->machine = xcalloc(1, sizeof(*panel->machine));
+	model_initial_regs(panel->model, &panel->machine->initial);
+	panel->layers.initial = &panel->machine->initial;
 	panel->sync = sync_new();
 	panel->light = backlight_new();
 	panel->wire = wire_new(panel, board);

@@ -97,7 +97,8 @@ START_TEST(no_everyday_setting_moves_a_limit)
 		regs = initial;
 		field_put(everyday, &regs, field_code_max(everyday) - field_get(everyday, &regs));
 		FOR_EACH(field, everyday->group == FIELD_EVERYDAY ? model->fields : NULL)
-			for (unsigned int code = 0; field->limit && code <= field_code_max(field); code++)
+			for (unsigned int code = 0; field->limit && code <= field_code_max(field);
+			     code++)
 				ck_assert(field_allows(field, &regs, code) ==
 					  field_allows(field, &initial, code));
 	}

@@ -64,9 +64,8 @@ static uint64_t virtual_now_us(struct clock *clock)
 
 void virtual_clock_init(struct virtual_clock *clock)
 {
-	*clock = (struct virtual_clock){
-		.clock = { virtual_now_us, NULL, new_worker, virtual_sleep }, .now_us = SECONDS(100)
-	};
+	*clock = (struct virtual_clock){ .clock = { virtual_now_us, new_worker, virtual_sleep },
+					 .now_us = SECONDS(100) };
 }
 
 void virtual_clock_advance(struct virtual_clock *clock, uint64_t delay_us)
