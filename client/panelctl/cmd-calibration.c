@@ -15,7 +15,10 @@ static void print_record(const struct cli *cli, json_t *record)
 static void print_saved(const struct cli *cli, json_t *reply)
 {
 	const char *warning = member_text(reply, "warning");
-	_free_ char *line = *warning ? format_text("warning: %s", warning) : format_text("Stored.");
+	const char *when =
+		*member_text(reply, "written") ? " It goes to the chip with the picture." : "";
+	_free_ char *line =
+		*warning ? format_text("warning: %s", warning) : format_text("Stored.%s", when);
 	json_auto_t *record = json_copy(reply);
 
 	json_object_del(record, "written");

@@ -20,12 +20,11 @@ static void reply_record(struct request *request)
 {
 	json_t *record = json_copy(request->op.result);
 
-	if (request->op.mishap) {
-		json_object_set(record, "warning", request->op.mishap);
+	json_object_set(record, "warning", request->op.mishap);
+	if (request->op.op.written == WRITTEN_PENDING)
 		request_reply_written(request, record);
-	} else {
+	else
 		request_reply(request, 200, record);
-	}
 }
 
 static int check_from_code(struct request *request)

@@ -16,7 +16,8 @@ struct seen {
 	enum search_state search;
 	size_t readings;
 	double vcom;
-	size_t troubles; /* stands for its problems and warnings */
+	uint64_t troubles; /* a hash of its problems and warnings */
+	double output; /* where the last fade has ended */
 	bool suspended;
 	unsigned int faults, recoveries;
 };
@@ -54,6 +55,7 @@ static struct seen look_at(const struct slot *slot)
 		.state = panel_state(panel),
 		.target = panel->target,
 		.percent = panel->backlight.percent,
+		.output = panel_is_fading(panel) ? -1 : panel->backlight.output,
 		.lit = panel->backlight.output > 0,
 		.changes = panel->changes,
 		.on_trial = calibration_is_passing(&slot->calibration),
@@ -62,7 +64,7 @@ static struct seen look_at(const struct slot *slot)
 		.vcom = slot->calibration.supported
 				? field_get(model_field(slot->model, "vcom"), &panel->regs)
 				: 0,
-		.troubles = strlen(troubles),
+		.troubles = text_hash(troubles),
 		.suspended = slot->manager->suspended,
 		.faults = panel->faults,
 		.recoveries = panel->recoveries,
@@ -88,7 +90,8 @@ void events_follow(struct events *events, const struct slot *slot)
 		emit(events, "fault", slot, NULL);
 	if (is.state != was.state || is.target != was.target || is.suspended != was.suspended)
 		emit(events, "power", slot, NULL);
-	if (is.percent != was.percent || is.lit != was.lit)
+	if (is.percent != was.percent || is.lit != was.lit ||
+	    (is.output != was.output && is.output >= 0))
 		emit(events, "backlight", slot, NULL);
 	if (is.changes != was.changes || strcmp(is.preset, was.preset) != 0)
 		emit(events, "settings", slot,

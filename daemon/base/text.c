@@ -79,6 +79,15 @@ char *text_trim(char *text)
 	return text;
 }
 
+uint64_t text_hash(const char *text)
+{
+	uint64_t hash = 0xcbf29ce484222325U;
+
+	for (; *text; text++)
+		hash = (hash ^ (uint8_t)*text) * 0x100000001b3U;
+	return hash;
+}
+
 const char *text_after(const char *text, const char *prefix)
 {
 	size_t length = strlen(prefix);

@@ -22,6 +22,9 @@ void slot_use_module(struct slot *slot, json_t *module)
 	if (slot->sim)
 		sim_set_serial(slot->sim, serial ? serial : "");
 	calibration_use_record(&slot->calibration, json_object_get(module, "record"));
+	/* Another panel may have had the same module, or have it now. */
+	for (size_t i = 0; i < slot->manager->count; i++)
+		panel_announce(slot->manager->slots[i]->panel);
 }
 
 static void on_chip_done(struct panel_op *chip_op, const struct error *error)

@@ -57,6 +57,13 @@ static double output_at(const struct panel *panel, uint64_t now_us)
 	return light->full || striking ? 100 : MAX(level, panel->options.least_percent);
 }
 
+bool panel_is_fading(const struct panel *panel)
+{
+	return panel->light->enabled &&
+	       (panel_now_us(panel) - panel->light->fade_start_us < panel->light->fade_us ||
+		panel->backlight.output != output_at(panel, panel_now_us(panel)));
+}
+
 static void plan_next(struct panel *panel, uint64_t now_us)
 {
 	struct light *light = panel->light;

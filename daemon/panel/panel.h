@@ -85,6 +85,8 @@ bool panel_is_parked(const struct panel *panel);
 /* Whether any register's value can be verified. */
 bool panel_can_verify(const struct panel *panel);
 bool panel_can_dim(const struct panel *panel);
+/* Whether the output has yet to reach the level that was asked for. */
+bool panel_is_fading(const struct panel *panel);
 bool panel_has_sensor(const struct panel *panel);
 uint64_t panel_frame_us(const struct panel *panel);
 /* The longest that the picture takes to appear once the chip is told to wake. */

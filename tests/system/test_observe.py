@@ -112,3 +112,21 @@ def test_metrics(start):
     assert 'paneld_power_state{panel="front",state="on"} 1' in lines
     assert 'paneld_backlight_life_seconds{panel="front"} 72000000' in lines
     assert not any('vcom_volts{panel="side"' in line for line in lines)
+
+
+def test_the_end_of_a_fade_and_a_shared_serial_are_events(start):
+    daemon = start(simulated() + simulated(name="back", serial="B2", start="off"))
+    daemon.panel().power("on")
+    stream = Stream(daemon)
+    daemon.panel().put("/backlight", {"percent": 30, "fade_ms": 100})
+    assert any(stream.until("backlight")["backlight"]["output_percent"] == 30 for _ in range(2))
+    daemon.panel("back").put("/module", {"serial": "A1"})
+    warned = [stream.until("fault") for _ in range(2)]
+    assert {status["name"] for status in warned if status["health"]["warnings"]} == {
+        "front", "back"}
+
+
+def test_a_save_while_off_says_that_it_is_not_on_the_chip(front):
+    front.power("off")
+    record = front.put("/calibration", {"vcom": 1.454})
+    assert record["written"] == "pending" and "warning" not in record
