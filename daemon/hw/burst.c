@@ -65,6 +65,7 @@ static bool make_next(struct work *work)
 	int attempts = burst->insists ? ATTEMPTS : 1;
 	struct error error;
 
+	call->begun_us = clock_now_us(burst->clock);
 	burst->current = burst->made;
 	do {
 		if (burst->called_off)

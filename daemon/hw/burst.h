@@ -33,6 +33,7 @@ struct call {
 	bool refused; /* its port has yet to return from an earlier call */
 
 	int result;
+	uint64_t begun_us;
 	uint64_t us; /* when it returned */
 };
 

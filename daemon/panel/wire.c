@@ -353,7 +353,7 @@ static bool check_hang(struct panel *panel)
 	struct burst *burst = &courier->burst;
 	size_t made = burst->current;
 	const struct call *call = &burst->calls[made];
-	uint64_t since_us = made ? burst->calls[made - 1].us : wire->submitted_us;
+	uint64_t since_us = made ? call->begun_us : wire->submitted_us;
 	struct error *error;
 
 	if (!panel_reached(panel, since_us + HANG_US + call->frame_count * HANG_PER_FRAME_US))

@@ -390,6 +390,20 @@ START_TEST(a_bus_that_hangs_is_named_and_left_behind)
 }
 END_TEST
 
+START_TEST(a_call_has_its_five_seconds_however_slow_the_last_one_was)
+{
+	struct rig *rig = rig_new("pd050qx1", "");
+
+	rig_power(rig, POWER_ON);
+	rig_inject(rig, "slow_bus", 3000);
+	ck_assert_int_eq(rig_set(rig, "{'invert': true, 'h_offset': 1}"), WRITTEN_SENT);
+	rig_inject(rig, "clear", 1);
+	rig_advance(rig, SECONDS(10));
+	ck_assert_uint_eq(rig->panel->faults, 0);
+	rig_free(rig);
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
 	int count = (int)model_count();
@@ -408,4 +422,5 @@ void add_tests(TCase *tests)
 	tcase_add_loop_test(tests, a_return_of_the_video_is_no_chip_reset, 0, count);
 	tcase_add_loop_test(tests, a_lit_panel_is_handed_over_without_a_flash, 0, count);
 	tcase_add_test(tests, a_bus_that_hangs_is_named_and_left_behind);
+	tcase_add_test(tests, a_call_has_its_five_seconds_however_slow_the_last_one_was);
 }
