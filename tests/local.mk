@@ -2,7 +2,7 @@ unit_tests = \
 	tests/unit/test-a030dw01 \
 	tests/unit/test-acx567akm \
 	tests/unit/test-calibration \
-	tests/unit/test-dac \
+	tests/unit/test-drm \
 	tests/unit/test-faults \
 	tests/unit/test-fields \
 	tests/unit/test-library \
@@ -22,6 +22,7 @@ unit_tests = \
 	tests/unit/test-sim-pd050qx1 \
 	tests/unit/test-sim-tx09d200vm0bpa \
 	tests/unit/test-spi \
+	tests/unit/test-sysfs \
 	tests/unit/test-tx09d200vm0bpa
 
 if HAVE_CHECK

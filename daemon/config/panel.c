@@ -12,7 +12,6 @@ void slot_config_init(struct slot_config *slot, const char *name)
 			   .check_us = SECONDS(5),
 			   .video_timeout_us = SECONDS(5) },
 		.wiring = { .spi = { .mode = 3, .hz = 1000000 },
-			    .pwm_hz = 2000,
 			    .dac.gain = 1,
 			    .sensor.raw_max = 4095 },
 		.handover = true,

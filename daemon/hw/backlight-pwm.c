@@ -7,11 +7,16 @@
 #include <math.h>
 #include <string.h>
 
+/* The second is for chips that are too slow for the first: a PCA9685 ends at 1526 Hz. */
+#define DEFAULT_HZ 2000
+#define FALLBACK_HZ 1000
+
 struct pwm {
 	struct backlight backlight;
 	char *directory;
 	bool inverted; /* a duty of 0 is full light */
-	double wanted_period_ns;
+	double hz;
+	bool hz_is_default;
 	/* As the channel has them. */
 	double period_ns, duty_ns, enabled;
 };
@@ -27,10 +32,9 @@ static int update(struct pwm *pwm, const char *attribute, double *current, doubl
 	return r;
 }
 
-static int pwm_set(struct backlight *backlight, double percent, struct error *error)
+static int apply(struct pwm *pwm, double percent, struct error *error)
 {
-	struct pwm *pwm = container_of(backlight, struct pwm, backlight);
-	double period_ns = pwm->wanted_period_ns, light_ns = ceil(period_ns * percent / 100);
+	double period_ns = round(1e9 / pwm->hz), light_ns = ceil(period_ns * percent / 100);
 	double duty_ns = pwm->inverted ? period_ns - light_ns : light_ns;
 	int r = 0;
 
@@ -43,6 +47,24 @@ static int pwm_set(struct backlight *backlight, double percent, struct error *er
 		r = update(pwm, "duty_cycle", &pwm->duty_ns, duty_ns, error);
 	if (r == 0)
 		r = update(pwm, "enable", &pwm->enabled, 1, error);
+	return r;
+}
+
+/* A driver may look at the period only once the channel is enabled. */
+static int pwm_set(struct backlight *backlight, double percent, struct error *error)
+{
+	struct pwm *pwm = container_of(backlight, struct pwm, backlight);
+	int r = apply(pwm, percent, error);
+
+	if ((r == -EINVAL || r == -ERANGE) && pwm->hz_is_default && pwm->hz != FALLBACK_HZ) {
+		pwm->hz = FALLBACK_HZ;
+		r = apply(pwm, percent, error);
+	}
+	if (r == -EINVAL || r == -ERANGE || r == -EBUSY)
+		error_append(
+			error,
+			"; the chip may not make %g Hz, or not beside its other channels: set backlight_hz",
+			pwm->hz);
 	return r;
 }
 
@@ -106,7 +128,8 @@ int backlight_pwm_open(const struct sysfs_spec *spec, double hz, bool inverted,
 
 	*pwm = (struct pwm){ .backlight = { pwm_set, pwm_is_lit, pwm_free, .dimmable = true },
 			     .inverted = inverted,
-			     .wanted_period_ns = round(1e9 / hz) };
+			     .hz = hz ? hz : DEFAULT_HZ,
+			     .hz_is_default = hz == 0 };
 	r = export(pwm, spec, error);
 	if (r == 0)
 		r = read_state(pwm, error);

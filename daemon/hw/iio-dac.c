@@ -10,6 +10,26 @@ struct iio_dac {
 	double scale_mv, raw_offset;
 };
 
+/*
+ * Drivers differ. Some start powered down and take values all the same, some refuse them until they
+ * are powered up, and some power down at any write to that attribute until their next value. The
+ * value goes first, so that an output comes up with it where it can.
+ */
+static int write_raw(const struct iio_dac *iio, long long raw, struct error *error)
+{
+	int r = sysfs_write(iio->directory, iio->raw, raw, error);
+	struct error ignored;
+	double down = 0;
+
+	if ((r == 0 || r == -EBUSY) && iio->powerdown &&
+	    sysfs_read(iio->directory, iio->powerdown, &down, &ignored) < 0)
+		down = 1;
+	if (down == 0)
+		return r;
+	r = sysfs_write(iio->directory, iio->powerdown, 0, error);
+	return r < 0 ? r : sysfs_write(iio->directory, iio->raw, raw, error);
+}
+
 static int dac_set(struct dac *dac, double volts, struct error *error)
 {
 	const struct iio_dac *iio = container_of(dac, struct iio_dac, dac);
@@ -20,14 +40,13 @@ static int dac_set(struct dac *dac, double volts, struct error *error)
 	/* Parked is as near to 0 V as the board can go. Some drivers wrap a value that is too high.
 	 */
 	if ((raw >= 0 || volts == 0) && (double)raw <= iio->spec.raw_max)
-		r = sysfs_write(iio->directory, iio->raw, MAX(raw, 0), error);
+		r = write_raw(iio, MAX(raw, 0), error);
 	if (r == -EINVAL)
 		return error_set(
 			error, EINVAL,
 			"a VCOM of %.3f V needs %.3f V from %s/%s, which it cannot give; check dac_max, dac_gain and dac_offset_v",
 			volts, output, iio->directory, iio->raw);
-	/* Some start powered down, and take values all the same. */
-	return r == 0 && iio->powerdown ? sysfs_write(iio->directory, iio->powerdown, 0, error) : r;
+	return r;
 }
 
 static void dac_free(struct dac *dac)
@@ -70,8 +89,10 @@ static int set_up(struct iio_dac *iio, struct error *error)
 {
 	int r = sysfs_find(IIO_DEVICES, iio->spec.channel.device, &iio->directory, error);
 
-	if (r == 0)
-		r = sysfs_check_writable(iio->directory, iio->raw, error);
+	if (r < 0)
+		return r;
+	iio->raw = iio_raw_name(iio->directory, "out", iio->spec.channel.channel);
+	r = sysfs_check_writable(iio->directory, iio->raw, error);
 	if (r == 0)
 		r = find_powerdown(iio, error);
 	if (r == 0)
@@ -91,9 +112,7 @@ int iio_dac_open(const struct dac_spec *spec, struct dac **dac, struct error *er
 	struct iio_dac *iio = xcalloc(1, sizeof(*iio));
 	int r;
 
-	*iio = (struct iio_dac){ .dac = { dac_set, dac_free },
-				 .spec = *spec,
-				 .raw = xasprintf("out_voltage%u_raw", spec->channel.channel) };
+	*iio = (struct iio_dac){ .dac = { dac_set, dac_free }, .spec = *spec };
 	r = set_up(iio, error);
 	if (r < 0)
 		dac_free(&iio->dac);

@@ -14,6 +14,8 @@ static int sensor_sample(struct sensor *sensor, double *level, struct error *err
 
 	if (!iio->directory)
 		r = sysfs_find(IIO_DEVICES, iio->spec->channel.device, &iio->directory, error);
+	if (r == 0 && !iio->raw)
+		iio->raw = iio_raw_name(iio->directory, "in", iio->spec->channel.channel);
 	if (r == 0)
 		r = sysfs_read(iio->directory, iio->raw, level, error);
 	if (r == 0) {
@@ -21,7 +23,8 @@ static int sensor_sample(struct sensor *sensor, double *level, struct error *err
 		return 0;
 	}
 	free(iio->directory);
-	iio->directory = NULL;
+	free(iio->raw);
+	iio->directory = iio->raw = NULL;
 	return r;
 }
 
@@ -38,8 +41,6 @@ struct sensor *iio_sensor_new(const struct sensor_spec *spec)
 {
 	struct iio_sensor *iio = xcalloc(1, sizeof(*iio));
 
-	*iio = (struct iio_sensor){ .sensor = { sensor_sample, sensor_free },
-				    .spec = spec,
-				    .raw = xasprintf("in_voltage%u_raw", spec->channel.channel) };
+	*iio = (struct iio_sensor){ .sensor = { sensor_sample, sensor_free }, .spec = spec };
 	return &iio->sensor;
 }

@@ -6,6 +6,16 @@
 
 #define IIO_DEVICES "/sys/bus/iio/devices/iio:device*"
 
+/* A device with one channel may leave its number out. The caller frees the name. */
+static inline char *iio_raw_name(const char *directory, const char *direction, unsigned int channel)
+{
+	_free_ char *bare = xasprintf("%s_voltage_raw", direction);
+
+	return channel == 0 && sysfs_has(directory, bare)
+		       ? xstrdup(bare)
+		       : xasprintf("%s_voltage%u_raw", direction, channel);
+}
+
 /* The pin is at gain times the DAC's output, plus offset. */
 struct dac_spec {
 	struct sysfs_spec channel;

@@ -131,7 +131,11 @@ static int set_up(struct drm *drm, const char *name, struct error *error)
 	if (drm->fd < 0)
 		return device_error(error, errno, path, "load the display driver");
 	/* Whoever opens a card that has no master becomes it, and locks the compositor out. */
-	drmDropMaster(drm->fd);
+	if (drmIsMaster(drm->fd) && drmDropMaster(drm->fd) < 0)
+		return error_set(
+			error, EPERM,
+			"%s: cannot stop being its master, which would lock the compositor out: %s; before Linux 5.8 that takes root, so start the compositor first, or set video = assumed",
+			path, strerror(errno));
 	drm->connector_id = find_connector(drm->fd, name);
 	if (!drm->connector_id)
 		return error_set(error, ENODEV, "%s does not list the connector %s", path, name);
