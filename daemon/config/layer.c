@@ -79,12 +79,14 @@ static int read_prefixed(struct context *context, struct section *section, const
 static int compose(const struct panel_options *panel, json_t *settings, struct layer *layer,
 		   struct error *error)
 {
-	struct regs initial, regs;
+	struct regs initial, forced, regs;
 
 	model_initial_regs(panel->model, &initial);
 	regs_copy(&regs, &initial);
 	layer_apply(panel->model, layer, &regs);
-	if (settings_read(panel->model, &regs, settings, FIELDS_SETTINGS, layer, error) < 0)
+	regs_copy(&forced, &regs);
+	if (settings_read(panel->model, &regs, settings, FIELDS_SETTINGS, layer, error) < 0 ||
+	    regs_check(panel->model, &forced, &regs, false, error) < 0)
 		return -EINVAL;
 	return regs_check(panel->model, &initial, &regs, true, error);
 }
