@@ -46,7 +46,7 @@ int run_models(struct cli *cli)
 	return cli_show(cli, "GET", cli_path("/models"), NULL, print_models);
 }
 
-static int check_timing(struct cli *cli, const char *model, const char *input)
+static int check_timing(struct cli *cli, const char *panel, const char *model, const char *input)
 {
 	const char *path = cli_option(cli, "check");
 	json_auto_t *reply = NULL;
@@ -61,8 +61,10 @@ static int check_timing(struct cli *cli, const char *model, const char *input)
 	host = json_loadb(text, size, 0, &failure);
 	if (!host)
 		return cli_usage(cli, "%s:%d: %s", path, failure.line, failure.text);
-	r = cli_call(cli, "POST", cli_path("/models/%s/timing/check?input=%s", model, input), host,
-		     &reply);
+	r = cli_call(cli, "POST",
+		     panel ? cli_path("/panels/%s/timing/check", panel)
+			   : cli_path("/models/%s/timing/check?input=%s", model, input),
+		     host, &reply);
 	if (r)
 		return r;
 	if (cli->json)
@@ -84,15 +86,12 @@ int run_timing(struct cli *cli)
 	const char *name = cli->args[0], *format = cli_option(cli, "format");
 	const char *input = cli_option(cli, "input");
 	_free_ char *model = NULL;
-	json_auto_t *own = NULL;
 	char *path;
 	int r = cli_model_of(cli, name, &model);
 	bool of_panel = !input && strcmp(model, name) != 0;
 
-	if (r == 0 && of_panel && cli_option(cli, "check"))
-		r = cli_call(cli, "GET", cli_path("/panels/%s/timing", name), NULL, &own);
 	if (r || cli_option(cli, "check"))
-		return r ? r : check_timing(cli, model, own ? member_text(own, "input") : input);
+		return r ? r : check_timing(cli, of_panel ? name : NULL, model, input);
 	if (of_panel)
 		path = cli_path("/panels/%s/timing?format=%s", name, format);
 	else

@@ -36,6 +36,7 @@ const struct route routes[] = {
 	{ "DELETE", PANEL "/calibration/search",          TECHNICIAN, api_delete_search },
 	{ "POST",   PANEL "/calibration/search/readings", TECHNICIAN, api_post_reading },
 	{ "GET",    PANEL "/timing",                      VIEWER,     api_get_timing, "format" },
+	{ "POST",   PANEL "/timing/check",                VIEWER,     api_check_timing },
 	{ "GET",    PANEL "/gamma",                       VIEWER,     api_get_gamma },
 	{ "GET",    PANEL "/diagnostics",                 VIEWER,     api_get_diagnostics },
 	{ "GET",    PANEL "/trace",                       VIEWER,     api_get_trace, "after, last, refresh, format" },

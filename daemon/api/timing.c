@@ -16,7 +16,7 @@ static int find_mode(struct request *request, struct video_mode *mode)
 		regs = request->slot->panel->regs;
 	else
 		model_initial_regs(model, &regs);
-	if (!input && json_text(request->body, "input"))
+	if (!input && !request->slot && json_text(request->body, "input"))
 		input = json_object_get(request->body, "input");
 	if (input)
 		r = setting_put(model, model_field(model, "input"), &regs, input, &request->error);

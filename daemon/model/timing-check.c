@@ -91,6 +91,27 @@ static void judge_vertical(json_t *violations, const struct timing *table,
 	judge(violations, "vtotal", axis_total(v), times(table->vtotal, fields));
 }
 
+/* `setting` tells the chip where the picture starts. A field of two may start a line off. */
+static void judge_start(json_t *violations, const struct video_mode *mode, const char *setting,
+			const struct video_axis *own, const struct video_axis *host)
+{
+	bool vertical = own == &mode->v;
+	const char *sync = vertical ? "vsync-len" : "hsync-len";
+	const char *both = vertical ? "vsync-len + vback-porch" : "hsync-len + hback-porch";
+	int start = (int)(host->sync + host->back), wanted = (int)(own->sync + own->back);
+
+	if (host->sync == 0 && !(vertical ? mode->table.vsync : mode->table.hsync).min)
+		add_breach(violations, sync, 0,
+			   json_sprintf("%s is 0, and the module counts from that pulse", sync));
+	if (model_field(mode->model, setting) &&
+	    abs(start - wanted) > (vertical && mode->table.interlaced))
+		add_breach(
+			violations, both, start,
+			json_sprintf(
+				"%s is %d, and the module is set up for %d; change it, or the setting %s",
+				both, start, wanted, setting));
+}
+
 static int judge_signals(json_t *violations, const struct video_mode *mode, json_t *host,
 			 struct error *error)
 {
@@ -137,6 +158,10 @@ int video_mode_check(const struct video_mode *mode, json_t *host, json_t **viola
 	judge(found, "clock-frequency", clock_hz, mode->table.clock_hz);
 	judge_horizontal(found, &mode->table, &h);
 	judge_vertical(found, &mode->table, &v, fields);
+	if (mode->uses_syncs) {
+		judge_start(found, mode, "h_back_porch", &mode->h, &h);
+		judge_start(found, mode, "v_back_porch", &mode->v, &v);
+	}
 	judge(found, "line-rate", clock_hz / axis_total(&h), mode->table.line_hz);
 	judge(found, "refresh-rate", clock_hz / axis_total(&h) / axis_total(&v) * fields,
 	      mode->table.frame_hz);

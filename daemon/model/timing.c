@@ -54,6 +54,10 @@ void video_mode_for(const struct model *model, const struct regs *regs, struct v
 		.samples_on_falling_edge = is_set_to(model, regs, "clock_edge", "falling",
 						     model->samples_on_falling_edge),
 	};
+	mode->uses_syncs =
+		!table.embedded_sync &&
+		(model->lacks_de || table.interlaced ||
+		 (model_field(model, "de_only") && model_value(model, regs, "de_only") == 0));
 	mode->h.sync_high = is_set_to(model, regs, "hsync_polarity", "positive", false);
 	mode->v.sync_high = is_set_to(model, regs, "vsync_polarity", "positive", false);
 }

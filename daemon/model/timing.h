@@ -17,6 +17,7 @@ struct video_mode {
 	unsigned int clock_hz;
 	struct video_axis h, v;
 	bool de_high;
+	bool uses_syncs; /* the chip counts from them to the picture, rather than going by DE */
 	bool samples_on_falling_edge;
 };
 

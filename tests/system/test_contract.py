@@ -19,9 +19,10 @@ BODIES = {
     ("PUT", "/v1/suspend"): {"suspended": False},
     ("POST", "/v1/tokens"): {"name": "spare", "role": "viewer"},
     ("POST", "/v1/calibrations"): [{"model": "pd035qx2", "serial": "B2", "vcom": 1.5}],
-    ("POST", MODEL + "/timing/check"): {
+    **{("POST", owner + "/timing/check"): {
         "clock-frequency": 1000, "hactive": 320, "hfront-porch": 20, "hsync-len": 30,
-        "hback-porch": 38, "vactive": 240, "vfront-porch": 4, "vsync-len": 3, "vback-porch": 15},
+        "hback-porch": 38, "vactive": 240, "vfront-porch": 4, "vsync-len": 3, "vback-porch": 15}
+       for owner in (MODEL, PANEL)},
     ("PUT", MODEL + "/presets/{name}"): {"settings": {"contrast": 1.25}, "backlight": 40},
     ("PUT", PANEL + "/power"): {"state": "on"},
     ("PUT", PANEL + "/backlight"): {"percent": 60, "fade_ms": 10},

@@ -1,3 +1,4 @@
+import json
 import subprocess
 
 import pytest
@@ -108,3 +109,38 @@ def test_the_check_names_each_broken_limit(daemon):
     del host["hactive"]
     reply = daemon.request("POST", "/v1/models/acx567akm/timing/check", host)
     assert reply.status == 422 and "hactive is missing" in reply.body["detail"]
+
+
+def judged(daemon, scratch, host):
+    (scratch / "host.json").write_text(json.dumps(host))
+    result = daemon.ctl("timing", "front", "--check", scratch / "host.json", "--json", check=False)
+    return sorted(violation["figure"] for violation in json.loads(result.stdout)["violations"])
+
+
+def test_a_panels_check_follows_its_registers(daemon, scratch):
+    typical = daemon.panel().get("/timing")
+    daemon.panel().set(hsync_polarity="positive")
+    assert judged(daemon, scratch, daemon.panel().get("/timing")) == []
+    assert judged(daemon, scratch, typical) == ["hsync-active"]
+
+
+@pytest.mark.parametrize("change, figures", [
+    ({"hsync-len": 0, "hback-porch": 68}, ["hsync-len"]),
+    ({"vsync-len": 0, "vback-porch": 18}, ["vsync-len"]),
+    ({"hback-porch": 8, "hfront-porch": 50}, ["hsync-len + hback-porch"]),
+    ({"vback-porch": 13, "vfront-porch": 5}, ["vsync-len + vback-porch"]),
+    ({"hsync-len": 2, "hback-porch": 66}, []),
+])
+def test_syncs_are_judged_where_the_chip_counts_from_them(daemon, scratch, change, figures):
+    """Section 13, DEO, HBP and VBP: with DE alone they play no part."""
+    host = daemon.panel().get("/timing") | change
+    assert judged(daemon, scratch, host) == []
+    daemon.panel().set(de_only=False)
+    assert judged(daemon, scratch, host) == figures
+
+
+def test_a_module_without_de_needs_its_own_start(daemon):
+    host = timing(daemon, "a030dw01", "ups051").body | {"hback-porch": 99, "hfront-porch": 656}
+    assert [each["detail"] for each in check(daemon, "a030dw01", host)["violations"]] == [
+        "hsync-len + hback-porch is 100, and the module is set up for 70; change it, or the "
+        "setting h_back_porch"]
