@@ -31,19 +31,16 @@ static bool can_adjust_vcom(const struct slot_config *config)
 {
 	return model_field(config->panel.model, "vcom") &&
 	       (!model_needs_dac(config->panel.model) || config->wiring.dac.channel.device ||
-		(config->simulated && !config->lacks_dac));
+		(config->simulated && simulated_board_has_dac(config)));
 }
 
 struct slot *slot_new(const struct slot_config *config, struct manager *manager, size_t index)
 {
 	struct slot *slot = xcalloc(1, sizeof(*slot));
 	struct board *board = config->simulated
-				      ? simulated_board_new(&config->panel, config->serial,
-							    manager->clock, &slot->sim)
+				      ? simulated_board_new(config, manager->clock, &slot->sim)
 				      : wiring_board_new(&config->wiring, manager->clock);
 
-	if (config->simulated && config->lacks_sensor)
-		board->sensor = NULL;
 	slot->config = config;
 	slot->manager = manager;
 	slot->index = index;

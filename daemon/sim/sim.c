@@ -417,6 +417,26 @@ struct video *sim_video(struct sim *sim)
 	return &sim->video;
 }
 
+/* How the board brings that about at its own power-up is not the host's doing, and is not judged.
+ */
+void sim_strap(struct sim *sim, const char *pin, bool level)
+{
+	struct chip *chips[] = { sim->actual, sim->judged };
+	struct line *line = sim_line(sim, pin);
+
+	sim->judged->violations = NULL;
+	for (size_t i = 0; i < ARRAY_SIZE(chips); i++) {
+		chips[i]->now_us = 0;
+		if (line)
+			set_level(chips[i], container_of(line, struct sim_line, port)->pin, level);
+		else if (strcmp(pin, "video") == 0)
+			set_video(chips[i], level);
+		else
+			sim->backlight_percent = level ? 100 : 0;
+	}
+	sim->judged->violations = &sim->violations;
+}
+
 bool sim_may_block(struct sim *sim)
 {
 	return sim->transfer_ms >= 0;

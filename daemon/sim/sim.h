@@ -35,6 +35,8 @@ struct dac *sim_dac(struct sim *sim);
 struct sensor *sim_sensor(struct sim *sim);
 /* Runs while it is enabled and not lost. */
 struct video *sim_video(struct sim *sim);
+/* Holds a pin, or "video" or "backlight", at a level since long before. For a new simulator. */
+void sim_strap(struct sim *sim, const char *pin, bool level);
 /* Whether a call to a port may take time: see slow_bus. */
 bool sim_may_block(struct sim *sim);
 
