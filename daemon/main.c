@@ -166,9 +166,33 @@ static void print_summary(const struct config *config)
 }
 
 /* The configuration is needed only to name the directory, and a new card may have none yet. */
+static void print_restored(const char *path, const struct replaced *old)
+{
+	printf("Restored %s.\n", path);
+	if (old->path)
+		printf("The database that it replaces is now %s.\n", old->path);
+	if (old->records > 0)
+		printf("That has %d calibration record%s that the backup lacks. To get back what is set aside, restore that file, save the output of panelctl calibration export, restore the backup again, and import the output.\n",
+		       old->records, old->records == 1 ? "" : "s");
+	else if (old->path)
+		puts(old->records == 0
+			     ? "It has no calibration record that the backup lacks."
+			     : "Its calibration records cannot be read, and some may be newer.");
+	if (old->revoked > 0)
+		printf("Tokens of the backup that it did not have stay revoked: %d.\n",
+		       old->revoked);
+	else if (old->revoked < 0)
+		puts("If a token has been revoked since the backup, revoke it again: panelctl token revoke NAME");
+	if (old->fitted > 0)
+		printf("Fitted serials that are kept from it: %d.\n", old->fitted);
+	else
+		puts("If a module has been swapped since the backup, name it again: panelctl module PANEL SERIAL");
+}
+
 static int restore(const struct arguments *arguments, struct config *config, struct error *error)
 {
-	_free_ char *path = NULL, *aside = NULL;
+	_free_ char *path = NULL;
+	struct replaced replaced;
 	int r = 0;
 
 	if (!arguments->state_dir)
@@ -179,13 +203,10 @@ static int restore(const struct arguments *arguments, struct config *config, str
 		return r;
 	choose_state_dir(arguments, config);
 	path = xasprintf("%s/" STORE_FILE, config->state_dir);
-	r = backup_restore(arguments->backup, path, &aside, error);
+	r = backup_restore(arguments->backup, path, &replaced, error);
 	if (r == 0)
-		printf("Restored %s.\n", path);
-	if (r == 0 && aside)
-		printf("The database that it replaces is now %s.\n", aside);
-	if (r == 0)
-		puts("If a module has been swapped since the backup, name it again: panelctl module PANEL SERIAL");
+		print_restored(path, &replaced);
+	free(replaced.path);
 	return r;
 }
 

@@ -1,5 +1,7 @@
 #include "store/backup.h"
 
+#include "base/embedded.h"
+#include "base/json.h"
 #include "store/file.h"
 
 #include <fcntl.h>
@@ -8,6 +10,8 @@
 
 /* Two bytes of the header: 1 for a rollback journal, 2 for a write-ahead log. */
 #define JOURNAL_FORMAT_AT 18
+
+extern const struct embedded_file sqlite_migrations[];
 
 int backup_make(struct database *database, void *data, struct error *error)
 {
@@ -50,6 +54,127 @@ static int read_source(const char *source, struct backup *backup, struct error *
 	return r;
 }
 
+/* Moves the backup into a database in memory, and gives that the newest schema. */
+static int open_copy(struct database *copy, struct backup *backup, struct error *error)
+{
+	struct backup given = *backup;
+	_json_ json_t *row = NULL;
+	int r;
+
+	if (sqlite3_open(":memory:", &copy->connection) != SQLITE_OK)
+		return database_fail(copy, error);
+	*backup = (struct backup){ 0 };
+	if (sqlite3_deserialize(copy->connection, "main", given.data, (sqlite3_int64)given.size,
+				(sqlite3_int64)given.size,
+				SQLITE_DESERIALIZE_FREEONCLOSE | SQLITE_DESERIALIZE_RESIZEABLE) !=
+	    SQLITE_OK)
+		return database_fail(copy, error);
+	r = database_query_row(copy, "PRAGMA user_version", NULL, &row, error);
+	for (int version = (int)json_integer_value(json_object_get(row, "user_version"));
+	     r == 0 && sqlite_migrations[version].name; version++) {
+		_free_ char *sql = xasprintf("%s; PRAGMA user_version = %d",
+					     sqlite_migrations[version].data, version + 1);
+
+		r = database_execute(copy, sql, error);
+	}
+	return r;
+}
+
+/* Returns NULL unless all of them can be read. */
+static json_t *read_rows(struct database *database, const char *sql)
+{
+	_json_ json_t *rows = json_array();
+	struct error ignored;
+
+	return database_query(database, sql, NULL, rows, &ignored) < 0 ? NULL : json_incref(rows);
+}
+
+/* Runs the statement with each row as its arguments. Returns how many rows that has given. */
+static int query_each(struct database *database, const char *sql, const json_t *rows,
+		      struct error *error)
+{
+	_json_ json_t *given = json_array();
+	int r = 0;
+
+	for (size_t i = 0; r == 0 && i < json_array_size(rows); i++)
+		r = database_query(database, sql, json_array_get(rows, i), given, error);
+	return r < 0 ? r : (int)json_array_size(given);
+}
+
+/* A revoked token leaves no trace, so every one that is not among `tokens` counts as that. */
+static int keep_revocations(struct database *copy, const json_t *tokens, int *revoked,
+			    struct error *error)
+{
+	int r = database_execute(copy, "PRAGMA temp_store = MEMORY; CREATE TEMP TABLE valid (hash)",
+				 error);
+
+	if (r == 0)
+		r = query_each(copy, "INSERT INTO valid VALUES (:hash)", tokens, error);
+	if (r == 0)
+		r = database_execute(copy, "DELETE FROM token WHERE hash NOT IN valid", error);
+	*revoked = database_changes(copy);
+	return r;
+}
+
+/* Each table of `old` is read by itself, so that damage to one does not cost the others. */
+static int carry_over(struct database *old, struct database *copy, struct replaced *replaced,
+		      struct error *error)
+{
+	_json_ json_t *records = read_rows(old, "SELECT id FROM calibration");
+	_json_ json_t *tokens = read_rows(old, "SELECT hash FROM token");
+	_json_ json_t *fitted = read_rows(old, "SELECT * FROM fitted");
+	_json_ json_t *any = read_rows(copy, "SELECT 1 FROM calibration LIMIT 1");
+	int same_records =
+		query_each(copy, "SELECT 1 FROM calibration WHERE id = :id", records, error);
+	int same_tokens = query_each(copy, "SELECT 1 FROM token WHERE hash = :hash", tokens, error);
+	bool related = same_records > 0 || same_tokens > 0;
+	int r = 0;
+
+	if (same_records < 0 || same_tokens < 0)
+		return -EIO;
+	if (records)
+		replaced->records = (int)json_array_size(records) - same_records;
+	/* Records are never deleted, so this one, as on a new card, never had the backup's tokens.
+	 */
+	if (!related && records && json_array_size(any) > 0)
+		replaced->revoked = 0;
+	else if (tokens)
+		r = keep_revocations(copy, tokens, &replaced->revoked, error);
+	if (r < 0 || !fitted)
+		return r;
+	replaced->fitted = (int)json_array_size(fitted);
+	/* A row that is gone has been overruled by the configuration. */
+	if (related)
+		r = database_execute(copy, "DELETE FROM fitted", error);
+	if (r < 0)
+		return r;
+	return query_each(
+		copy, "REPLACE INTO fitted VALUES (:panel, :model, :serial, :configured_serial)",
+		fitted, error);
+}
+
+/* Leaves the backup as it is if there is no readable database at the path of `old`. */
+static int amend(struct backup *backup, struct database *old, struct replaced *replaced,
+		 struct error *error)
+{
+	struct database *copy = database_new(NULL);
+	struct error ignored;
+	struct stat status;
+	int r = 0;
+
+	if (stat(old->path, &status) == 0 && S_ISREG(status.st_mode) &&
+	    file_open_to_read(old, &ignored) > 0) {
+		r = open_copy(copy, backup, error);
+		if (r == 0)
+			r = carry_over(old, copy, replaced, error);
+		if (r == 0)
+			r = backup_make(copy, backup, error);
+	}
+	database_close(old);
+	database_free(copy);
+	return r;
+}
+
 static bool write_all(int fd, const struct backup *backup)
 {
 	for (size_t done = 0; done < backup->size;) {
@@ -62,7 +187,7 @@ static bool write_all(int fd, const struct backup *backup)
 	return true;
 }
 
-/* The directory is another user's, so nothing that is found in it is opened. */
+/* The directory is another user's, so nothing that is found in it is written to. */
 static int write_draft(const char *draft, const struct backup *backup, int directory_fd,
 		       struct error *error)
 {
@@ -134,20 +259,23 @@ static int swap_in(const char *draft, const char *path, char **aside, struct err
 	return r;
 }
 
-int backup_restore(const char *source, const char *path, char **aside, struct error *error)
+int backup_restore(const char *source, const char *path, struct replaced *replaced,
+		   struct error *error)
 {
 	struct database *target = database_new(path);
 	_free_ char *draft = xasprintf("%s.new", path);
 	struct backup backup = { 0 };
 	int r = database_lock_directory(target, error);
 
-	*aside = NULL;
+	*replaced = (struct replaced){ .records = -1, .revoked = -1, .fitted = -1 };
 	if (r == 0)
 		r = read_source(source, &backup, error);
+	if (r == 0)
+		r = amend(&backup, target, replaced, error);
 	if (r == 0) {
 		r = write_draft(draft, &backup, target->directory_fd, error);
 		if (r == 0)
-			r = swap_in(draft, path, aside, error);
+			r = swap_in(draft, path, &replaced->path, error);
 		if (r < 0)
 			unlink(draft);
 	}

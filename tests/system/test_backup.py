@@ -7,7 +7,7 @@ import sqlite3
 
 import pytest
 
-from harness import damage_table, simulated
+from harness import SOURCE, damage_table, simulated
 
 
 def query(path, sql):
@@ -57,6 +57,96 @@ def test_the_round_trip_keeps_what_it_replaces(daemon, front, backup):
     assert "paneld.db.replaced-2" in restore(daemon, state / "paneld.db.replaced-1").stdout
     daemon.start()
     assert front.get("/calibration")["revision"] == 2
+
+
+def add_token(daemon, name):
+    daemon.call("POST", "/tokens", {"name": name, "role": "viewer"})
+
+
+def token_names(path):
+    return [name for name, in query(path, "SELECT name FROM token ORDER BY name")]
+
+
+@pytest.fixture
+def aged(daemon, front, backup):
+    """Since the backup: two revocations, a name used again, a swap, and two records."""
+    for name in "kept", "lost", "reused":
+        add_token(daemon, name)
+    front.put("/module", {"serial": "OLD"})
+    daemon.ctl("backup", backup)
+    for name in "lost", "reused":
+        daemon.ctl("token", "revoke", name)
+    add_token(daemon, "reused")
+    front.put("/module", {"serial": "NEW"})
+    for vcom in 1.3, 1.548:
+        front.put("/calibration", {"vcom": vcom})
+    daemon.stop(signal.SIGKILL)
+
+
+def test_revocations_and_swaps_stay_and_newer_records_can_be_had_back(daemon, front, backup, aged):
+    said = restore(daemon, backup).stdout
+    assert "has 2 calibration records that" in said and "stay revoked: 2" in said
+    assert token_names(daemon.database) == ["kept"]
+    daemon.start()
+    assert front.get()["module"]["serial"] == "NEW"
+    assert front.get()["calibration"]["state"] == "none"
+
+    daemon.stop()
+    restore(daemon, f"{daemon.database}.replaced-1")
+    exported = daemon.start().ctl("calibration", "export").stdout
+    daemon.stop()
+    restore(daemon, backup)
+    daemon.start().ctl("calibration", "import", "-", input=exported)
+    assert front.power("on")["calibration"]["vcom"] == 1.548
+
+
+@pytest.mark.parametrize("table, tokens, serial, advice", [
+    ("calibration", ["kept"], "NEW", "stay revoked: 2"),
+    ("token", ["kept", "lost", "reused"], "NEW", "revoke it again"),
+    ("fitted", ["kept"], "OLD", "name it again"),
+])
+def test_damage_costs_only_what_cannot_be_read(daemon, backup, aged, table, tokens, serial, advice):
+    query(daemon.database, "PRAGMA wal_checkpoint(TRUNCATE)")
+    damage_table(daemon.database, table)
+    assert advice in restore(daemon, backup).stdout
+    assert token_names(daemon.database) == tokens
+    assert query(daemon.database, "SELECT serial FROM fitted") == [(serial,)]
+
+
+def test_a_new_installation_has_revoked_nothing(daemon, backup, aged):
+    for path in daemon.database.parent.glob("paneld.db*"):
+        path.unlink()
+    daemon.start().stop()
+    assert "no calibration record" in restore(daemon, backup).stdout
+    assert token_names(daemon.database) == ["kept", "lost", "reused"]
+    assert query(daemon.database, "SELECT serial FROM fitted") == [("OLD",)]
+
+
+MIGRATIONS = sorted((SOURCE / "schema/sqlite").glob("*.sql"))
+
+
+def make_database(path, version, tokens, fitted):
+    with contextlib.closing(sqlite3.connect(path)) as database, database:
+        database.executescript(
+            "PRAGMA synchronous = OFF;" + "".join(m.read_text() for m in MIGRATIONS[:version])
+            + f"PRAGMA user_version = {version}; PRAGMA application_id = 0x706e6c64")
+        database.executemany("INSERT INTO token VALUES (?, 'viewer', ?, '')", zip(tokens, tokens))
+        database.executemany("REPLACE INTO fitted VALUES ('front', ?, ?, 'A1')", fitted)
+
+
+@pytest.mark.parametrize("replaced", range(1, len(MIGRATIONS) + 1))
+@pytest.mark.parametrize("restored", range(1, len(MIGRATIONS) + 1))
+def test_any_schema_replaces_any_other(daemon, scratch, restored, replaced):
+    daemon.stop()
+    daemon.database.unlink()
+    make_database(scratch / "copy", restored, "ab", [("pd035qx2", "OLD")])
+    make_database(daemon.database, replaced, "b", [("a030dw01", "OTHER"), ("pd035qx2", "NEW")])
+    fitted = query(daemon.database, "SELECT * FROM fitted")
+    assert restore(daemon, scratch / "copy").returncode == 0
+    assert token_names(daemon.database) == ["b"]
+    assert query(daemon.database, "SELECT * FROM fitted") == fitted
+    assert daemon.start().panel().get()["module"]["serial"] == "NEW"
+    assert daemon.get("/health")["status"] == "ok"
 
 
 def test_a_damaged_database_is_not_copied_but_can_be_replaced(daemon, front, backup):
