@@ -123,7 +123,8 @@ class Cluster:
         return set(self.sql("SELECT id FROM paneld.calibration").split())
 
     def enrol(self, *roles, group="paneld_kiosk"):
-        self.sql("".join(f"CREATE ROLE {role} LOGIN IN ROLE {group};" for role in roles), "owner")
+        """As a superuser, whom PostgreSQL 16 does not make a member of each."""
+        self.sql("".join(f"CREATE ROLE {role} LOGIN IN ROLE {group};" for role in roles))
 
     def run(self, role, *args, status=0, **variables):
         return run_fleet("--database", self.conninfo(role), *args, status=status, **variables)

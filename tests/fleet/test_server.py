@@ -162,3 +162,15 @@ def test_the_manuals_pooler_admits_a_kiosk_by_password_over_tls(fleet, a, scratc
         assert "authentication failed" in run_fleet(*sync, status=1, PGPASSWORD="wrong").stderr
         run_fleet(*sync, PGPASSWORD="right")
     assert fleet.ids() == {saved["id"]}
+
+
+def test_the_manuals_owner_is_a_member_of_no_role(fleet, a):
+    fleet.sql("DROP DATABASE fleet; DROP ROLE a, b, reader, paneld_kiosk, paneld_reader;"
+              + from_the_manual("CREATE ROLE paneld_kiosk"), database="postgres")
+    fleet.run("fleet_owner", "init")
+    enrol = from_the_manual('CREATE ROLE "kiosk-0042"').splitlines()[0]
+    assert "permission denied" in fleet.psql(enrol, "fleet_owner").stderr
+    fleet.sql(enrol)
+    fleet.sync("kiosk-0042", a)
+    assert "kiosk-0042" in fleet.run("fleet_owner", "report", "inventory").stdout
+    assert not fleet.sql("SELECT 1 FROM pg_auth_members WHERE member = 'fleet_owner'::regrole")
