@@ -12,6 +12,7 @@ EXTRA_libpaneld_la_DEPENDENCIES = client/lib/libpaneld.sym
 libpaneld_la_SOURCES = \
 	client/lib/calibration.c \
 	client/lib/call.c \
+	client/lib/certificate.c \
 	client/lib/context.c \
 	client/lib/daemon.c \
 	client/lib/files.c \
@@ -36,6 +37,7 @@ panelctl_SOURCES = \
 	client/panelctl/cmd-backup.c \
 	client/panelctl/cmd-calibrate.c \
 	client/panelctl/cmd-calibration.c \
+	client/panelctl/cmd-certificate.c \
 	client/panelctl/cmd-files.c \
 	client/panelctl/cmd-inspect.c \
 	client/panelctl/cmd-models.c \

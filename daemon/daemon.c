@@ -2,7 +2,8 @@
 
 #include "api/api.h"
 #include "base/log.h"
-#include "http/server.h"
+#include "base/volatile.h"
+#include "http/listeners.h"
 #include "http/tls.h"
 
 #include <signal.h>
@@ -19,12 +20,9 @@ struct daemon {
 	struct manager manager;
 	struct api api;
 	struct panel_op stop_op;
-	struct listener {
-		struct server *server;
-		struct address address;
-		bool inherited;
-	} listeners[2 * LISTENERS_MAX];
-	size_t listener_count;
+	struct certificate_options certificate;
+	struct listeners listeners;
+	char *state_warning;
 	/* What the service manager was last told about each panel. */
 	unsigned int reported[SLOTS_MAX];
 };
@@ -90,15 +88,23 @@ static int on_stop_signal(sd_event_source *source, const struct signalfd_siginfo
 	return 0;
 }
 
-int daemon_load_tls(const struct config *config, struct error *error)
+static struct certificate_options certificate_options(const struct config *config)
 {
-	if (!config->tls_certificate != !config->tls_key)
-		return error_set(error, EINVAL,
-				 "tls_certificate and tls_key go together; one is missing");
-	if (!config->tls_key || tls_load(config->tls_certificate, config->tls_key, error) == 0)
-		return 0;
-	error_prefix(error, "tls_certificate and tls_key");
-	return -error->code;
+	return (struct certificate_options){
+		.certificate_path = config->tls_certificate,
+		.key_path = config->tls_key,
+		.state_dir = config->state_dir,
+		.hosts = config->hosts,
+		.addresses = config->listen,
+		.address_count = config->listen_count,
+	};
+}
+
+int daemon_check_certificate(const struct config *config, struct error *error)
+{
+	struct certificate_options options = certificate_options(config);
+
+	return config->tls_key ? certificate_load(&options, error) : 0;
 }
 
 static int on_reload_signal(sd_event_source *source, const struct signalfd_siginfo *info,
@@ -108,7 +114,7 @@ static int on_reload_signal(sd_event_source *source, const struct signalfd_sigin
 	struct error error;
 
 	access_reload(&daemon->api.service.access);
-	if (daemon_load_tls(daemon->config, &error) < 0)
+	if (tls_is_loaded() && certificate_load(&daemon->certificate, &error) < 0)
 		log_message(LOG_ERR, NULL, "%s; the old certificate stays in use", error.text);
 	else
 		log_message(LOG_INFO, NULL, "reloaded tokens and certificate");
@@ -158,65 +164,42 @@ static int open_store(struct daemon *daemon, struct error *error)
 		return r;
 	if (!directory)
 		log_message(LOG_INFO, NULL, "without --state-dir, nothing is kept after the stop");
+	daemon->state_warning = volatile_state_warning(directory, daemon->config->all_simulated);
+	if (daemon->state_warning)
+		log_message(LOG_WARNING, NULL, "%s", daemon->state_warning);
 	store_watch(daemon->store, &daemon->loop.clock, on_store_recovered, daemon);
 	r = sd_event_add_io(daemon->loop.event, NULL, store_fd(daemon->store), EPOLLIN,
 			    on_store_ready, daemon->store);
 	return checked(r, "watch the store", error);
 }
 
-/* Takes over the socket, which is inherited if it has no configured address. */
-static int serve(struct daemon *daemon, int fd, const struct address *configured,
-		 struct error *error)
-{
-	struct listener *listener = &daemon->listeners[daemon->listener_count];
-	_free_ char *text = NULL;
-	int r = address_of_socket(fd, &listener->address, error);
-
-	listener->address.wants_tls = configured && configured->wants_tls;
-	if (r == 0)
-		r = config_check_listener(daemon->config, &listener->address, error);
-	if (r == 0)
-		r = server_new(fd, &listener->address, &daemon->loop, &daemon->api.service,
-			       &listener->server, error);
-	if (r < 0)
-		return r;
-	listener->inherited = !configured;
-	daemon->listener_count++;
-	text = address_to_text(&listener->address);
-	log_message(LOG_INFO, NULL, "listening on %s%s", text,
-		    address_uses_tls(&listener->address) ? " with TLS" : "");
-	return 0;
-}
-
-static bool is_inherited(const struct daemon *daemon, const struct address *address)
-{
-	for (size_t i = 0; i < daemon->listener_count; i++)
-		if (daemon->listeners[i].inherited &&
-		    address_equals(&daemon->listeners[i].address, address))
-			return true;
-	return false;
-}
-
 static int open_listeners(struct daemon *daemon, struct error *error)
 {
 	const struct config *config = daemon->config;
-	int inherited = sd_listen_fds(1), r = 0;
+	struct listeners *listeners = &daemon->listeners;
+	int r;
 
-	if (inherited > LISTENERS_MAX)
-		return error_set(error, EINVAL, "too many sockets were passed; allowed: %d",
-				 LISTENERS_MAX);
-	for (int i = 0; i < inherited && r == 0; i++)
-		r = serve(daemon, SD_LISTEN_FDS_START + i, NULL, error);
-	for (size_t i = 0; i < config->listen_count && r == 0; i++) {
-		int fd;
+	daemon->certificate = certificate_options(config);
+	listeners_init(listeners, &daemon->loop, &daemon->api.service, &daemon->certificate);
+	r = listeners_inherit(listeners, error);
+	if (r > 0 && config->default_listen)
+		return 0;
+	for (size_t i = 0; i < config->listen_count && r >= 0; i++)
+		r = listeners_add(listeners, &config->listen[i], error);
+	/* A second simulator has no glass to light, and its user would be talking to the first. */
+	if (r >= 0 && config->all_simulated)
+		r = listeners_check_taken(listeners, error);
+	return MIN(r, 0);
+}
 
-		if (is_inherited(daemon, &config->listen[i]) ||
-		    (inherited > 0 && config->default_listen))
-			continue;
-		fd = address_listen(&config->listen[i], error);
-		r = fd < 0 ? fd : serve(daemon, fd, &config->listen[i], error);
-	}
-	return r;
+static void check_health(struct service *service, json_t *problems, json_t *warnings)
+{
+	const struct daemon *daemon = container_of(service, struct daemon, api.service);
+
+	listeners_add_problems(&daemon->listeners, problems);
+	certificate_add_warnings(&daemon->certificate, warnings);
+	if (daemon->state_warning)
+		json_array_append_new(warnings, json_string(daemon->state_warning));
 }
 
 static int start(struct daemon *daemon, struct error *error)
@@ -241,6 +224,7 @@ static int start(struct daemon *daemon, struct error *error)
 		     daemon->store);
 	api_init(&daemon->api, &daemon->manager,
 		 &(struct access_options){ config->origins, config->hosts, config->all_simulated });
+	daemon->api.service.check_health = check_health;
 	daemon->manager.changed = on_slot_changed;
 	manager_start(&daemon->manager, getenv("RUNTIME_DIRECTORY"), config->state_dir);
 	report_status(daemon, true);
@@ -252,16 +236,11 @@ static void finish(struct daemon *daemon)
 {
 	/* Whatever can still be finished gets its own reply. */
 	manager_end_ops(&daemon->manager);
-	for (size_t i = 0; i < daemon->listener_count; i++) {
-		const struct listener *listener = &daemon->listeners[i];
-
-		server_free(listener->server);
-		if (address_is_unix(&listener->address) && !listener->inherited)
-			unlink(listener->address.local.sun_path);
-	}
+	listeners_finish(&daemon->listeners);
 	manager_finish(&daemon->manager);
 	api_finish(&daemon->api);
 	store_free(daemon->store);
+	free(daemon->state_warning);
 	loop_finish(&daemon->loop);
 }
 

@@ -3,6 +3,6 @@
 
 #include "config/config.h"
 
-/* Reads the certificate, if one is configured. tls_unload() is due afterwards. */
-int daemon_load_tls(const struct config *config, struct error *error);
+/* Reads the certificate, if one is configured. tls_unload() is due after either. */
+int daemon_check_certificate(const struct config *config, struct error *error);
 int daemon_run(const struct config *config, struct error *error);

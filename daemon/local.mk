@@ -12,6 +12,7 @@ libdaemon_la_SOURCES = \
 	daemon/api/audit.h \
 	daemon/api/backup.c \
 	daemon/api/calibration.c \
+	daemon/api/certificate.c \
 	daemon/api/console.c \
 	daemon/api/diagnostics.c \
 	daemon/api/events.c \
@@ -62,6 +63,8 @@ libdaemon_la_SOURCES = \
 	daemon/base/thread.h \
 	daemon/base/util.c \
 	daemon/base/util.h \
+	daemon/base/volatile.c \
+	daemon/base/volatile.h \
 	daemon/base/worker.h \
 	daemon/calib/calibration.c \
 	daemon/calib/calibration.h \
@@ -86,14 +89,21 @@ libdaemon_la_SOURCES = \
 	daemon/http/access.h \
 	daemon/http/audit-log.c \
 	daemon/http/audit-log.h \
+	daemon/http/certificate.c \
+	daemon/http/certificate.h \
 	daemon/http/connection.h \
 	daemon/http/exchange.c \
 	daemon/http/feed.c \
 	daemon/http/feed.h \
+	daemon/http/handshake.c \
+	daemon/http/listeners.c \
+	daemon/http/listeners.h \
 	daemon/http/request.c \
 	daemon/http/request.h \
 	daemon/http/router.c \
 	daemon/http/router.h \
+	daemon/http/self-signed.c \
+	daemon/http/self-signed.h \
 	daemon/http/server.c \
 	daemon/http/server.h \
 	daemon/http/service.h \

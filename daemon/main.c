@@ -1,5 +1,6 @@
 /* The command line. */
 #include "base/log.h"
+#include "base/volatile.h"
 #include "daemon.h"
 #include "http/tls.h"
 #include "store/backup.h"
@@ -118,8 +119,6 @@ static int choose_listeners(const struct arguments *arguments, struct config *co
 	if (r == 0 && config->default_listen)
 		r = config_add_listener(
 			config, arguments->simulate ? SIMULATOR_ADDRESS : SYSTEM_ADDRESS, error);
-	for (size_t i = 0; i < config->listen_count && r == 0; i++)
-		r = config_check_listener(config, &config->listen[i], error);
 	return r;
 }
 
@@ -147,14 +146,22 @@ static int configure(const struct arguments *arguments, struct config *config, s
 		error_append(error, "; write one, name one with --config, or try --simulate");
 	if (r == 0 && arguments->simulate)
 		r = config_simulate(config, arguments->models, error);
-	if (r == 0)
-		r = daemon_load_tls(config, error);
+	if (r == 0 && !config->tls_certificate != !config->tls_key)
+		r = error_set(error, EINVAL,
+			      "tls_certificate and tls_key go together; one is missing");
+	/* A start goes on without the files, which may yet come: the glass must not wait. */
+	if (r == 0 && arguments->check)
+		r = daemon_check_certificate(config, error);
 	choose_state_dir(arguments, config);
 	return r < 0 ? r : choose_listeners(arguments, config, error);
 }
 
 static void print_summary(const struct config *config)
 {
+	_free_ char *warning = volatile_state_warning(config->state_dir, config->all_simulated);
+
+	if (warning)
+		log_message(LOG_WARNING, NULL, "warning: %s", warning);
 	for (size_t i = 0; i < config->slot_count; i++) {
 		const struct slot_config *slot = &config->slots[i];
 

@@ -12,7 +12,7 @@ build_packages=(
 
 # shellcheck disable=SC2034
 test_packages=(
-	"${build_packages[@]}" check device-tree-compiler g++ libfaketime openssl prometheus
+	"${build_packages[@]}" check device-tree-compiler g++ iproute2 libfaketime openssl prometheus
 	python3-jsonschema python3-pytest python3-pytest-xdist
 )
 

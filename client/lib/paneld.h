@@ -360,6 +360,16 @@ int paneld_write_metrics(struct paneld *ctx, FILE *file);
 /* Writes the OpenAPI document of the daemon's routes. */
 int paneld_write_openapi(struct paneld *ctx, FILE *file);
 
+struct paneld_certificate {
+	const char *source; /* "configured", "stored", "memory", or "none" if there is no TLS */
+	const char *sha256; /* the fingerprint, as "AB:CD:..."; NULL for "none" */
+	const char *pem; /* without the key, for paneld_set_ca_file(); NULL for "none" */
+	const char *const *names; /* host names and IP addresses; ends with NULL */
+};
+
+/* The certificate that the daemon's TLS listeners show. */
+int paneld_get_certificate(struct paneld *ctx, struct paneld_certificate **certificate);
+
 /* Any route. */
 
 /*

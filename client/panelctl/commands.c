@@ -73,6 +73,10 @@ const struct command commands[] = {
 	  "kiosk-page", run_token_revoke },
 	{ "whoami", "", "", "Show your role",
 	  "--token-file kiosk.token", run_whoami },
+	{ "certificate show", "", "", "Show the TLS certificate's fingerprint and names",
+	  "\n", run_certificate_show },
+	{ "certificate export", "", "", "Write the TLS certificate as PEM, for --ca-file",
+	  ">kiosk.pem", run_certificate_export },
 
 	{ "backup", "FILE", "", "Copy the database, for paneld --restore",
 	  "kiosk-12.db", run_backup },

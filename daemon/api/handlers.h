@@ -15,6 +15,8 @@ route_handler api_get_openapi;
 route_handler api_get_metrics;
 /* tokens.c */
 route_handler api_get_identity, api_list_tokens, api_post_token, api_delete_token;
+/* certificate.c */
+route_handler api_get_certificate;
 /* suspend.c */
 route_handler api_put_suspend;
 /* models.c */

@@ -15,9 +15,12 @@ static void add_about(json_t *list, const struct slot *slot, json_t *texts)
 int api_get_health(struct request *request)
 {
 	const struct manager *manager = request->manager;
+	struct service *service = &request->api->service;
 	json_t *problems = json_pack("[s*]", store_problem(manager->store)),
 	       *warnings = json_array();
 
+	if (service->check_health)
+		service->check_health(service, problems, warnings);
 	for (size_t i = 0; i < manager->count; i++) {
 		add_about(problems, manager->slots[i], slot_problems(manager->slots[i]));
 		add_about(warnings, manager->slots[i], slot_warnings(manager->slots[i]));

@@ -14,6 +14,7 @@ const struct route routes[] = {
 	{ "GET",    "/v1/panels",                         VIEWER,     api_list_panels },
 
 	{ "GET",    "/v1/health",                         VIEWER,     api_get_health },
+	{ "GET",    "/v1/certificate",                    VIEWER,     api_get_certificate },
 	{ "PUT",    "/v1/suspend",                        TECHNICIAN, api_put_suspend },
 
 	{ "PUT",    PANEL "/power",                       OPERATOR,   api_put_power, "wait" },

@@ -3,8 +3,17 @@
 #include "base/text.h"
 
 #include <arpa/inet.h>
+#include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
+
+void address_get_host_names(struct host_names *names)
+{
+	memset(names, 0, sizeof(*names));
+	gethostname(names->full, sizeof(names->full) - 1);
+	memcpy(names->label, names->full, strcspn(names->full, "."));
+	snprintf(names->local, sizeof(names->local), "%s.local", names->label);
+}
 
 static bool parse_host(char *host, uint16_t port, struct address *address)
 {
@@ -81,9 +90,19 @@ bool address_equals(const struct address *a, const struct address *b)
 	return strcmp(one, other) == 0;
 }
 
+bool address_is_wildcard(const struct address *address)
+{
+	if (address->any.sa_family == AF_INET6)
+		return IN6_IS_ADDR_UNSPECIFIED(&address->ipv6.sin6_addr);
+	return address->any.sa_family == AF_INET && address->ipv4.sin_addr.s_addr == INADDR_ANY;
+}
+
 bool address_clashes(const struct address *a, const struct address *b)
 {
-	return address_equals(a, b) && (address_is_unix(a) || a->ipv4.sin_port != 0);
+	if (address_is_unix(a) || a->any.sa_family != b->any.sa_family)
+		return address_equals(a, b);
+	return a->ipv4.sin_port != 0 && a->ipv4.sin_port == b->ipv4.sin_port &&
+	       (address_is_wildcard(a) || address_is_wildcard(b) || address_equals(a, b));
 }
 
 bool address_is_loopback(const struct address *address)
@@ -128,7 +147,7 @@ int address_listen(const struct address *address, struct error *error)
 					     : bind(fd, &address->any, sizeof(address->ipv6));
 	if (r == 0 && listen(fd, SOMAXCONN) == 0)
 		return fd;
-	r = error_set(error, EIO, "cannot listen on %s: %s", text, strerror(errno));
+	r = errno;
 	close_pointer(&fd);
-	return r;
+	return error_set(error, r, "cannot listen on %s: %s", text, strerror(r));
 }

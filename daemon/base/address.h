@@ -6,6 +6,8 @@
 #include <netinet/in.h>
 #include <sys/un.h>
 
+#define LISTENERS_MAX 8
+
 struct address {
 	union {
 		struct sockaddr any;
@@ -15,6 +17,14 @@ struct address {
 	};
 	bool wants_tls; /* on loopback, where it is a choice */
 };
+
+/* Such as kiosk.shop.example, kiosk and kiosk.local. */
+struct host_names {
+	char full[256], label[256], local[256 + sizeof(".local")];
+};
+
+/* This machine's, as they are now: DHCP may change them at any time. */
+void address_get_host_names(struct host_names *names);
 
 /* HOST is an IP address or "localhost": a kiosk must start without a name server. */
 int address_parse(const char *text, struct address *address, struct error *error);
@@ -26,7 +36,9 @@ bool address_equals(const struct address *a, const struct address *b);
 /* Whether they cannot both be listened on. Port 0 is a new one each time. */
 bool address_clashes(const struct address *a, const struct address *b);
 bool address_is_loopback(const struct address *address);
-/* Returns a listening socket. */
+/* Whether it stands for all of the machine's addresses. */
+bool address_is_wildcard(const struct address *address);
+/* Returns a listening socket, or the system's error. */
 int address_listen(const struct address *address, struct error *error);
 
 static inline bool address_is_unix(const struct address *address)

@@ -17,7 +17,10 @@ int config_add_listener(struct config *config, const char *address, struct error
 		return -error->code;
 	for (size_t i = 0; i < config->listen_count; i++)
 		if (address_clashes(&config->listen[i], added))
-			return error_set(error, EINVAL, "%.200s is given twice", address);
+			return error_set(error, EINVAL, "%.200s is given twice%s", address,
+					 address_equals(&config->listen[i], added)
+						 ? ""
+						 : ", as 0.0.0.0 and [::] stand for every address");
 	config->listen_count++;
 	return 0;
 }
@@ -197,19 +200,6 @@ int config_simulate(struct config *config, const char *list, struct error *error
 		config->slots[i].simulated = true;
 	note_simulated(config);
 	return r;
-}
-
-int config_check_listener(const struct config *config, const struct address *address,
-			  struct error *error)
-{
-	_free_ char *text = address_to_text(address);
-
-	if (!address_uses_tls(address) || (config->tls_certificate && config->tls_key))
-		return 0;
-	return error_set(
-		error, EINVAL,
-		"will not listen on %s without TLS; add tls_certificate and tls_key to [daemon], and give each client a token from panelctl token create",
-		text);
 }
 
 void config_finish(struct config *config)

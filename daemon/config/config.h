@@ -5,8 +5,6 @@
 #include "config/sections.h"
 #include "manager/manager.h"
 
-#define LISTENERS_MAX 8
-
 struct config {
 	struct address listen[LISTENERS_MAX];
 	size_t listen_count;
@@ -28,9 +26,6 @@ int config_add_listener(struct config *config, const char *address, struct error
  * "one,two". With no list it simulates the configured panels, or if there are none, every model.
  */
 int config_simulate(struct config *config, const char *list, struct error *error);
-/* Fails if it would be unsafe to serve there. */
-int config_check_listener(const struct config *config, const struct address *address,
-			  struct error *error);
 void config_finish(struct config *config);
 
 /* panel.c */

@@ -1,5 +1,6 @@
 #include "http/access.h"
 
+#include "base/address.h"
 #include "base/json.h"
 #include "store/actions.h"
 
@@ -56,7 +57,6 @@ void access_init(struct access *access, const struct access_options *options, st
 		 struct clock *clock)
 {
 	*access = (struct access){ .options = *options, .own_uid = geteuid(), .store = store };
-	gethostname(access->host_name, sizeof(access->host_name) - 1);
 	timer_init(&access->retry_timer, clock, on_retry, access);
 	access_reload(access);
 }
@@ -157,10 +157,21 @@ static bool is_listed(const json_t *list, const char *text)
 	return false;
 }
 
+static bool is_machine_name(const char *name)
+{
+	struct host_names own;
+	size_t length;
+
+	address_get_host_names(&own);
+	length = strlen(own.full);
+	return strcasecmp(name, own.label) == 0 || strcasecmp(name, own.local) == 0 ||
+	       (strncasecmp(name, own.full, length) == 0 &&
+		(!name[length] || strcasecmp(name + length, ".local") == 0));
+}
+
 /* A name that someone else controls can be pointed at this machine; an address cannot. */
 static bool is_own_host(const struct access *access, const char *host)
 {
-	size_t own_length = strlen(access->host_name);
 	bool is_ipv6 = *host == '[';
 	size_t length = strcspn(host + is_ipv6, is_ipv6 ? "]" : ":");
 	struct in6_addr address;
@@ -172,8 +183,7 @@ static bool is_own_host(const struct access *access, const char *host)
 	name[length] = '\0';
 	return inet_pton(is_ipv6 ? AF_INET6 : AF_INET, name, &address) == 1 ||
 	       strcasecmp(name, "localhost") == 0 || is_listed(access->options.hosts, name) ||
-	       (strncasecmp(name, access->host_name, own_length) == 0 &&
-		(!name[own_length] || strcasecmp(name + own_length, ".local") == 0));
+	       is_machine_name(name);
 }
 
 int access_check_site(const struct access *access, const struct peer *peer, const char *host,

@@ -27,7 +27,6 @@ struct access {
 	struct store *store;
 	json_t *tokens; /* the store's rows */
 	struct timer retry_timer;
-	char host_name[256];
 };
 
 /* The other end of a connection. */

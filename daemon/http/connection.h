@@ -30,6 +30,8 @@ struct connection {
 	int fd;
 	struct peer peer;
 	uint64_t deadline_us;
+	sd_event_source *handshake_io; /* while it is suspended in its TLS handshake */
+	bool handshake_done;
 
 	/* About the request that it carries now. */
 	size_t received, capacity;
@@ -43,6 +45,11 @@ struct connection {
 /* The connection is cut unless this is called again within that time, which may be TIME_NEVER. */
 void connection_allow(struct connection *connection, uint64_t time_us);
 void server_run_soon(struct server *server);
+
+/* handshake.c: neither does anything to a connection that is in no TLS handshake. */
+/* Only after a run of libmicrohttpd. It is resumed when its socket is ready. */
+void handshake_suspend(struct connection *connection);
+void handshake_resume(struct connection *connection);
 
 /* exchange.c: libmicrohttpd's callbacks. */
 enum MHD_Result exchange_continue(void *data, struct MHD_Connection *handle, const char *path,

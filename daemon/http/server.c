@@ -19,6 +19,8 @@ static void run(struct server *server)
 	MHD_UNSIGNED_LONG_LONG timeout_ms;
 
 	MHD_run(server->daemon);
+	for (struct connection *each = server->connections; each; each = each->next)
+		handshake_suspend(each);
 	if (MHD_get_timeout(server->daemon, &timeout_ms) == MHD_YES)
 		server_run_soon(server);
 }
@@ -172,8 +174,10 @@ void server_free(struct server *server)
 {
 	server->closing = true;
 	/* Stopping with a suspended connection aborts. */
-	for (struct connection *each = server->connections; each; each = each->next)
+	for (struct connection *each = server->connections; each; each = each->next) {
+		handshake_resume(each);
 		http_wake(&each->request);
+	}
 	if (server->daemon) {
 		/* One run takes back the connections that were resumed, the next sends their
 		 * replies. */

@@ -43,5 +43,7 @@ struct service_ops {
 struct service {
 	const struct service_ops *ops;
 	struct access access;
+	/* Appends what is wrong with the process around the service. May be NULL. */
+	void (*check_health)(struct service *service, json_t *problems, json_t *warnings);
 	uint64_t replies[6]; /* by the first digit of their status */
 };

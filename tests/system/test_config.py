@@ -96,10 +96,9 @@ def test_files_as_editors_save_them(scratch, encode):
 
 
 @pytest.mark.parametrize("address", ["0.0.0.0:8235", "[::]:8235", "tls:127.0.0.1:8235"])
-def test_an_unsafe_listener_is_refused(scratch, address):
-    result = check(scratch, simulated(), "--listen", address)
-    assert result.returncode == 1
-    assert "add tls_certificate and tls_key" in result.stderr
+def test_a_tls_listener_needs_no_configured_certificate(scratch, address):
+    result = check(scratch, simulated(), "--listen", address, "--state-dir", scratch / "state")
+    assert result.returncode == 0 and not (scratch / "state").exists()
 
 
 def test_a_missing_certificate_names_its_keys(scratch):
