@@ -67,6 +67,7 @@ tests_unit_test_random_SOURCES = \
 EXTRA_DIST += \
 	eslint.config.js package.json package-lock.json pytest.ini tsconfig.json \
 	$(srcdir)/tests/*/*.py \
+	$(srcdir)/tests/fixtures/0.1.0/* \
 	$(srcdir)/tests/kernel/guest/* \
 	$(srcdir)/tests/package/* \
 	tests/kernel/board.dts \
