@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Measures the daemon against nginx and the datasheets. Usage: speed.py [PART...]
 
-The parts are rates, wake, memory and idle. docs/performance.md explains the method.
+The parts are rates, wake, slow, memory and idle. docs/performance.md explains the method.
 """
 
 import contextlib
@@ -15,12 +15,14 @@ import statistics
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 
 sys.path.insert(0, str(pathlib.Path(__file__).resolve().parents[1] / "system"))
 from harness import Daemon, wait_for  # noqa: E402
 
 ROUNDS, ROUND_SECONDS = 7, 2
+SLOW_BUS_MS = 500
 SERVER_CPU, CLIENT_CPU = min(os.sched_getaffinity(0)), max(os.sched_getaffinity(0))
 PANEL = "/v1/panels/pd035qx2"
 STATUS = [("GET", PANEL, None)]
@@ -122,8 +124,12 @@ def rate(directory, port, process, requests):
 
 
 def part_rates(daemon):
-    for name, requests in (("status reads", STATUS), ("register writes", WRITE),
-                           ("register writes that change the value", CHANGE)):
+    for name, requests, threaded in (
+            ("status reads", STATUS, False), ("register writes", WRITE, False),
+            ("register writes that change the value", CHANGE, False),
+            ("the same through the panel's thread, as on real hardware", CHANGE, True)):
+        if threaded:
+            daemon.panel("pd035qx2").inject("slow_bus", count=0)
         size = int(daemon.request(*requests[0]).headers["Content-Length"])
         with nginx(daemon.directory, size) as reference:
             rounds = [(rate(daemon.directory, daemon.port, daemon.process, requests),
@@ -156,6 +162,50 @@ def part_wake(daemon):
                 late[name] = [wake_ms(daemon.panel(model)) - minimum for _ in range(ROUNDS)]
         print(f"{model}: {minimum:.1f} ms; later by (median/worst) " + ", ".join(
             f"{name} {statistics.median(ms):.2f}/{max(ms):.2f}" for name, ms in late.items()))
+
+
+@contextlib.contextmanager
+def busy_bus(panel):
+    """Keeps the panel's bus in one slow transfer after another. Yields the writes' replies."""
+    def write():
+        while not enough.is_set():
+            replies.append(panel.daemon.request(*CHANGE[len(replies) % 2]))
+
+    enough, replies = threading.Event(), []
+    panel.inject("slow_bus", count=SLOW_BUS_MS)
+    writer = threading.Thread(target=write)
+    writer.start()
+    try:
+        yield replies
+    finally:
+        enough.set()
+        panel.inject("clear")
+        writer.join()
+    assert replies and all(reply.status == 200 for reply in replies), replies
+
+
+def status_ms(daemon, seconds):
+    """The sorted times of status reads, one every millisecond."""
+    times, end = [], time.monotonic() + seconds
+    with contextlib.closing(daemon.connect()) as connection:
+        while (began := time.monotonic()) < end:
+            assert daemon.request(*STATUS[0], connection=connection).status == 200
+            times.append((time.monotonic() - began) * 1e3)
+            time.sleep(0.001)
+    return sorted(times)
+
+
+def part_slow(daemon):
+    with busy_bus(daemon.panel("pd035qx2")) as replies:
+        times = status_ms(daemon, ROUNDS * ROUND_SECONDS)
+        print(f"with one bus at {SLOW_BUS_MS} ms, {len(times)} reads of its panel's status during "
+              f"{len(replies)} writes: 99 % within {times[len(times) * 99 // 100]:.2f} ms, "
+              f"worst {times[-1]:.2f} ms")
+        for model, minimum in WAKE_MINIMUM.items():
+            if model != "pd035qx2":
+                late = [wake_ms(daemon.panel(model)) - minimum for _ in range(ROUNDS)]
+                print(f"{model} meanwhile: later by (median/worst) "
+                      f"{statistics.median(late):.2f}/{max(late):.2f} ms")
 
 
 def private_mb(daemon):
@@ -203,4 +253,4 @@ def main(directory, parts):
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory(prefix="paneld-") as scratch:
-        main(pathlib.Path(scratch), sys.argv[1:] or ["rates", "wake", "memory", "idle"])
+        main(pathlib.Path(scratch), sys.argv[1:] or ["rates", "wake", "slow", "memory", "idle"])
