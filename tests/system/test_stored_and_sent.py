@@ -75,7 +75,7 @@ def test_a_write_that_is_kept_through_a_fault_does_not_ask_to_be_repeated(start,
 
 @pytest.mark.parametrize("how", [signal.SIGTERM, signal.SIGUSR2], ids=lambda how: how.name)
 @pytest.mark.parametrize("spi", ["simulated", "/nonexistent/spidev"])
-def test_a_save_that_the_stop_overtakes_is_answered_as_stored(start, scratch, monkeypatch, spi, how):
+def test_a_save_that_the_stop_overtakes_says_it_is_stored(start, scratch, monkeypatch, spi, how):
     """Only a real panel is handed over, and one whose device is missing will do."""
     monkeypatch.setenv("RUNTIME_DIRECTORY", str(scratch))
     daemon = start(section("pd035qx2", spi=spi, start="off"))
