@@ -92,6 +92,8 @@ def test_a_change_of_the_drive_ends_a_search(start, model, change):
     search = panel.get(SEARCH)
     assert search["state"] == "failed" and search["error"]
     assert panel.get()["calibration"]["state"] == "stored"
+    # An A030DW01 takes it at the next VSYNC.
+    wait_for(lambda: panel.get("/sim")["vcom"] == VCOMS[model][0], timeout=5)
     assert_vcom(panel, VCOMS[model][0])
 
 

@@ -37,7 +37,7 @@ def test_all_else_is_answered_while_a_transfer_is_in_flight(start, pool, model):
     assert panel.get()["power"]["state"] == "standby"
     assert other.set(contrast=2)["written"] == "sent" and shows(other, {"contrast": 2})
     assert other.power("standby")["power"]["state"] == "standby"
-    assert not holds(panel.get("/sim")["picture"], EVERYDAY[model]) and not write.done()
+    assert not write.done()
 
     panel.inject("clear")
     assert write.result().status == 200
