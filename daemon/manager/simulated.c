@@ -92,8 +92,13 @@ struct board *simulated_board_new(const struct slot_config *config, struct clock
 				  struct sim **out)
 {
 	const struct panel_options *options = &config->panel;
-	const struct sim_options sim_options = { config->serial, options->format->name,
-						 options->frame_us };
+	const struct sim_options sim_options = {
+		.serial = config->serial,
+		.frame = options->format->name,
+		.frame_us = options->frame_us,
+		.lamp_is_regulated =
+			options->least_percent < options->model->backlight.least_percent,
+	};
 	struct sim *sim = sim_new(options->model->name, clock, &sim_options);
 	struct simulated_board *simulated = xcalloc(1, sizeof(*simulated));
 

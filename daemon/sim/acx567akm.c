@@ -11,6 +11,8 @@ enum {
 #define RESET_TO_SLPOUT_US MS(120) /* "Reset Timing", note 3 */
 #define SETTLE_US MS(5) /* the same note, and the restrictions of 01h, 10h and 11h */
 #define SLEEP_CHANGE_US MS(120) /* the restrictions of 10h and 11h */
+/* "Power ON and OFF Sequences". Its "RESETX has been released" is read as the fall of the pin. */
+#define AWAKE_RESET_TO_OFF_US MS(120)
 #define SLEEP_VIDEO_FRAMES 2 /* the descriptions of 10h and 11h */
 
 #define CTRL_BCTRL 0x20
@@ -67,6 +69,7 @@ struct acx567akm {
 	/* These outlast a reset. */
 	uint64_t reset_us; /* since when RESETX has been low with both rails up */
 	uint64_t released_us; /* when it rose; TIME_NEVER if it has not, on these rails */
+	bool was_awake; /* when RESETX last fell, on these rails */
 	uint64_t settling_us; /* the last event after which commands must wait */
 	const char *settling_cause;
 };
@@ -107,11 +110,16 @@ static void rail_changed(struct chip *chip, size_t pin)
 {
 	struct acx567akm *state = state_of(chip);
 	bool powered = chip->levels[PIN_VBATT] && chip->levels[PIN_VDD_18];
+	const char *fall = pin == PIN_VBATT ? "VBATT fell" : "VDD_18 fell";
 
 	if (powered == chip->powered)
 		return;
 	if (!powered)
-		require_blanked(chip, pin == PIN_VBATT ? "VBATT fell" : "VDD_18 fell");
+		require_blanked(chip, fall);
+	if (state->was_awake)
+		chip_require_us(chip, fall, AWAKE_RESET_TO_OFF_US, "RESETX fell on an awake chip",
+				state->reset_us);
+	state->was_awake = false;
 	state->reset_us = chip->now_us;
 	state->released_us = TIME_NEVER;
 	state->settling_us = TIME_NEVER;
@@ -129,6 +137,7 @@ static void reset_changed(struct chip *chip)
 		start_settling(chip, "RESETX rose");
 	} else {
 		require_blanked(chip, "RESETX fell");
+		state->was_awake = chip->awake;
 		state->reset_us = chip->now_us;
 		state->released_us = TIME_NEVER;
 	}

@@ -18,6 +18,7 @@ struct chip *chip_new(const struct chip_type *type, uint64_t frame_us, uint64_t 
 	chip->video_lost_us = TIME_NEVER;
 	chip->video_gap_us = TIME_NEVER;
 	chip->refused_us = TIME_NEVER;
+	chip->lit_us = TIME_NEVER;
 	chip->darkened_us = TIME_NEVER;
 	chip_set_powered(chip, false);
 	return chip;
@@ -70,7 +71,7 @@ void chip_sleep(struct chip *chip, const char *event)
 	chip->slept_us = chip->now_us;
 }
 
-void chip_judge_light(struct chip *chip)
+static void judge_light(struct chip *chip)
 {
 	if (!chip->awake)
 		chip_violation(chip, "backlight on while the chip was %s",
@@ -81,11 +82,26 @@ void chip_judge_light(struct chip *chip)
 		chip->type->judge_light(chip);
 }
 
+void chip_set_light(struct chip *chip, double percent)
+{
+	bool was_lit = chip->lit;
+
+	chip->lit = percent > 0;
+	if (chip->lit && !was_lit) {
+		chip->lit_us = chip->now_us;
+		judge_light(chip);
+	}
+	if (was_lit && !chip->lit)
+		chip->darkened_us = chip->now_us;
+	if (chip->lit && chip->type->judge_level)
+		chip->type->judge_level(chip, percent);
+}
+
 void chip_set_own_light(struct chip *chip, bool lit)
 {
 	if (lit && !chip->own_lit) {
 		chip->refused_light_offs = 0;
-		chip_judge_light(chip);
+		judge_light(chip);
 	}
 	chip->own_lit = lit;
 }

@@ -28,12 +28,14 @@ struct chip {
 	uint32_t serial_hash;
 	uint64_t frame_us;
 	size_t layout; /* an index into the type's layouts */
+	bool lamp_is_regulated; /* the board's inverter keeps the least current itself */
 
 	/* The world outside, which sim.c keeps current. */
 	uint64_t now_us;
 	bool levels[LINES_MAX];
 	uint64_t video_started_us;
 	uint64_t awake_video_us; /* how much video has come since waking */
+	uint64_t lit_us;
 	uint64_t darkened_us;
 	bool video;
 	bool lit; /* by the board's driver */
@@ -115,6 +117,8 @@ struct chip_type {
 	void (*pass_time)(struct chip *chip, uint64_t until_us);
 	/* Whether it drives the glass, where that lags behind `awake`. */
 	bool (*is_driving)(const struct chip *chip);
+	/* The board's driver has been set to a level above 0. */
+	void (*judge_level)(struct chip *chip, double percent);
 	/* What comes out of its own backlight driver. */
 	double (*own_light_percent)(const struct chip *chip);
 	/* These recognise a refused access, which has at least one frame. */
@@ -165,7 +169,8 @@ bool chip_require_asleep(struct chip *chip, const char *event);
 
 /* For sim.c. A chip starts unpowered, and is released with free(). */
 struct chip *chip_new(const struct chip_type *type, uint64_t frame_us, uint64_t now_us);
-void chip_judge_light(struct chip *chip);
+/* The board's backlight driver has been set. */
+void chip_set_light(struct chip *chip, double percent);
 struct picture chip_draw(const struct chip *chip);
 double chip_vcom_volts(const struct chip *chip);
 json_t *chip_describe(const struct chip *chip, const struct violations *violations,

@@ -56,11 +56,20 @@ static struct pd035qx2 *state_of(const struct chip *chip)
 	return container_of(chip, struct pd035qx2, chip);
 }
 
+/* Section 13, R03h: AP=000 halts the amplifiers and the step-up circuits, and is meant for sleep.
+ */
+static void judge_amplifiers(struct chip *chip)
+{
+	if (chip->awake && chip_field(chip, 0x03, 3, 1) == 0)
+		chip_violation(chip, "AP=000 while awake; it halts the amplifiers");
+}
+
 /* Note 2 of table 10.3: BLT inserts 10, 20, 40 or 80 black fields, and the next is the picture. */
 static void wake(struct chip *chip)
 {
 	state_of(chip)->picture_frames = (10U << chip_field(chip, 0x04, 9, 8)) + 1;
 	chip_wake(chip);
+	judge_amplifiers(chip);
 }
 
 /* Sleep is a level, not a command: with SHUT low, the chip comes out of any reset awake. */
@@ -149,6 +158,8 @@ static void write_data(struct chip *chip, uint16_t value)
 		chip_violation(chip, "%04Xh written to the OTP control register, R60h", value);
 	else
 		chip_write(chip, index, value);
+	if (index == 0x03)
+		judge_amplifiers(chip);
 }
 
 static uint16_t read_data(struct chip *chip)

@@ -20,6 +20,10 @@ enum {
 #define FIRST_RESET_US MS(1) /* 11-5 */
 #define RESET_PULSE_US 10 /* 12-6 */
 
+#define LAMP_TYPICAL_MA 6.0 /* 7-2 */
+#define LAMP_MIN_MA 3.0 /* 7-2, and its note 7-1 */
+#define LAMP_STRIKE_US SECONDS(1) /* note 7-3 */
+
 #define VCOM_TYPICAL_VOLTS 3.68 /* 7-1 */
 /* Not in the datasheet, which gives no limits. */
 #define VCOM_WINDOW_VOLTS 1.5
@@ -343,6 +347,21 @@ static void judge_light(struct chip *chip)
 		chip_require_frames(chip, "backlight on", frames, "STB=1", chip->woke_us);
 }
 
+/*
+ * Assumed, since the inverter is the board's: it dims by current, gives the typical current at full
+ * output, and has the starting voltage only there.
+ */
+static void judge_level(struct chip *chip, double percent)
+{
+	double current_ma = LAMP_TYPICAL_MA * percent / 100;
+
+	if (percent < 100)
+		chip_require_us(chip, "lamp dimmed", LAMP_STRIKE_US, "it was lit", chip->lit_us);
+	if (current_ma < LAMP_MIN_MA && !chip->lamp_is_regulated)
+		chip_violation(chip, "lamp at %g %%, which is %g mA; needs %g mA", percent,
+			       current_ma, LAMP_MIN_MA);
+}
+
 /* The scan directions are pins that the board straps. */
 static void draw(const struct chip *chip, struct picture *picture)
 {
@@ -399,5 +418,6 @@ const struct chip_type pd050qx1_chip = {
 	.judge_light = judge_light,
 	.draw = draw,
 	.pass_time = pass_time,
+	.judge_level = judge_level,
 	.is_sleep_command = is_sleep_command,
 };

@@ -219,16 +219,11 @@ static int line_get(struct line *port, struct error *error)
 static int backlight_set(struct backlight *backlight, double percent, struct error *error)
 {
 	struct sim *sim = container_of(backlight, struct sim, backlight);
-	struct chip *chip = sim->judged;
-	ENTER(sim);
-	bool was_lit = chip->lit;
 
+	ENTER(sim);
 	sim->backlight_percent = percent;
-	chip->lit = sim->actual->lit = percent > 0;
-	if (chip->lit && !was_lit)
-		chip_judge_light(chip);
-	if (was_lit && !chip->lit)
-		chip->darkened_us = sim->actual->darkened_us = chip->now_us;
+	chip_set_light(sim->actual, percent);
+	chip_set_light(sim->judged, percent);
 	return 0;
 }
 
@@ -341,6 +336,7 @@ struct sim *sim_new(const char *model, struct clock *clock, const struct sim_opt
 	sim->actual = chip_new(type, frame_us, clock_now_us(clock));
 	sim->judged = chip_new(type, frame_us, clock_now_us(clock));
 	sim->actual->layout = sim->judged->layout = layout;
+	sim->judged->lamp_is_regulated = options && options->lamp_is_regulated;
 	sim->judged->violations = &sim->violations;
 	sim->spi.transfer = spi_transfer;
 	for (size_t pin = 0; pin < LINES_MAX; pin++)

@@ -15,6 +15,7 @@ struct sim_options {
 	const char *serial; /* decides the hidden best VCOM; NULL counts as "" */
 	const char *frame; /* the frame layout, for a chip that has several; NULL for its first */
 	uint64_t frame_us; /* the video's frame period; 0 for the datasheet's typical one */
+	bool lamp_is_regulated; /* the board's inverter keeps a lamp's least current itself */
 };
 
 /* Starts unpowered with every line low. Returns NULL for an unknown model or layout. */

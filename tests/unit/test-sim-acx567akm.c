@@ -338,6 +338,24 @@ START_TEST(three_refused_sleeps_excuse_cutting_power)
 		ck_assert_int_eq(command(0x10), -EIO);
 	set_video(false);
 	set_pin("reset", false);
+	wait_us(MS(120));
+	set_rails(false);
+	expect_clean();
+}
+END_TEST
+
+START_TEST(the_rails_outlast_the_reset_of_an_awake_chip)
+{
+	to_blank();
+	wait_us(MS(115));
+	inject("bus_error", 3);
+	for (int i = 0; i < 3; i++)
+		command(0x10);
+	set_pin("reset", false);
+	wait_us(MS(120) - 1);
+	set_rails(false);
+	expect_violation("VDD_18 fell 119.999 ms after RESETX fell on an awake chip; needs 120 ms");
+	set_rails(true);
 	set_rails(false);
 	expect_clean();
 }
@@ -362,4 +380,5 @@ void add_tests(TCase *tests)
 	tcase_add_test(tests, either_light_waits_for_the_picture);
 	tcase_add_test(tests, three_refused_light_offs_excuse_slpin);
 	tcase_add_test(tests, three_refused_sleeps_excuse_cutting_power);
+	tcase_add_test(tests, the_rails_outlast_the_reset_of_an_awake_chip);
 }

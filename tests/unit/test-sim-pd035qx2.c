@@ -86,6 +86,21 @@ START_TEST(correct_cycles_are_clean)
 }
 END_TEST
 
+START_TEST(the_amplifiers_may_be_halted_only_in_sleep)
+{
+	to_standby();
+	write_register(0x03, 0x6060);
+	set_video(true);
+	expect_clean();
+	set_pin("shut", false);
+	expect_violation("AP=000 while awake");
+	write_register(0x03, 0x6062);
+	expect_clean();
+	write_register(0x03, 0x6060);
+	expect_violation("AP=000 while awake");
+}
+END_TEST
+
 START_TEST(unknown_names_are_refused)
 {
 	struct error error;
@@ -467,6 +482,7 @@ void add_tests(TCase *tests)
 	tcase_add_test(tests, bad_frames_are_named);
 	tcase_add_test(tests, the_reset_pulse_counts_under_power);
 	tcase_add_test(tests, shut_falls_last);
+	tcase_add_test(tests, the_amplifiers_may_be_halted_only_in_sleep);
 	tcase_add_test(tests, the_backlight_waits_for_the_picture);
 	tcase_add_test(tests, blt_counts_as_it_was_when_shut_fell);
 	tcase_add_test(tests, nothing_is_removed_while_awake);

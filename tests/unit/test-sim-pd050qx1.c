@@ -72,7 +72,7 @@ START_TEST(correct_cycles_are_clean)
 	for (int i = 0; i < 2; i++) {
 		to_blank();
 		ck_assert(sim_shows_picture(sim));
-		set_light(80);
+		set_light(100);
 		write_register(0, R0_AWAKE);
 		set_light(0);
 		write_register(0, R0_STANDBY);
@@ -100,7 +100,7 @@ START_TEST(esd_brings_back_the_reset_values)
 	expect_described("registers", "{\"0x00\":\"0x01\",\"0x01\":\"0x11\",\"0x02\":\"0x00\","
 				      "\"0x03\":\"0x00\",\"0x04\":\"0xb1\",\"0x05\":\"0x94\"}");
 	ck_assert(!sim_shows_picture(sim));
-	set_light(80);
+	set_light(100);
 	write_register(0, R0_AWAKE);
 	write_register(1, 0x01);
 	wait_us(FRAMES(17));
@@ -231,7 +231,7 @@ START_TEST(waking_needs_psc_and_video)
 	to_standby();
 	set_video(false);
 	write_register(0, 0x03);
-	set_light(50);
+	set_light(100);
 	expect_violation("backlight on while the chip was asleep");
 	write_register(0, R0_AWAKE);
 	expect_violation("STB=1 without video");
@@ -245,13 +245,13 @@ START_TEST(the_lamp_waits_for_a_time)
 	write_register(0, R0_AWAKE);
 	wait_us(FRAMES(33) - 1);
 	ck_assert(!sim_shows_picture(sim));
-	set_light(50);
+	set_light(100);
 	expect_violation("backlight on 32.9 frames after STB=1; needs 33");
 	set_light(0);
 	wait_us(1);
 	write_register(5, 0xb4);
 	write_register(5, 0x34);
-	set_light(50);
+	set_light(100);
 	ck_assert(sim_shows_picture(sim));
 	expect_clean();
 }
@@ -264,12 +264,56 @@ START_TEST(the_lamp_waits_for_disp_on)
 	write_register(0, R0_AWAKE);
 	wait_us(SECONDS(2));
 	ck_assert(!sim_shows_picture(sim));
-	set_light(50);
+	set_light(100);
 	expect_violation("backlight on before DISP_ON");
 	set_light(0);
 	write_register(5, 0x54);
-	set_light(50);
+	set_light(100);
 	ck_assert(sim_shows_picture(sim));
+	expect_clean();
+}
+END_TEST
+
+START_TEST(the_lamp_is_struck_for_a_second)
+{
+	to_blank();
+	set_light(99);
+	expect_violation("lamp dimmed 0 ms after it was lit; needs 1000 ms");
+	set_light(0);
+	wait_us(SECONDS(5));
+	set_light(100);
+	wait_us(SECONDS(1) - 1);
+	set_light(100);
+	expect_clean();
+	set_light(80);
+	expect_violation("lamp dimmed 999.999 ms after it was lit");
+	wait_us(1);
+	set_light(80);
+	expect_clean();
+}
+END_TEST
+
+START_TEST(the_lamp_needs_its_least_current)
+{
+	to_blank();
+	set_light(100);
+	wait_us(SECONDS(1));
+	set_light(50);
+	expect_clean();
+	set_light(49);
+	expect_violation("lamp at 49 %, which is 2.94 mA; needs 3 mA");
+	set_light(0);
+	expect_clean();
+}
+END_TEST
+
+START_TEST(an_inverter_may_keep_the_current_itself)
+{
+	drive_start("pd050qx1", &(struct sim_options){ .lamp_is_regulated = true });
+	to_blank();
+	set_light(100);
+	wait_us(SECONDS(1));
+	set_light(1);
 	expect_clean();
 }
 END_TEST
@@ -278,7 +322,7 @@ START_TEST(standby_takes_b_time)
 {
 	to_blank();
 	write_register(5, 0x9e);
-	set_light(50);
+	set_light(100);
 	write_register(0, R0_STANDBY);
 	expect_violation("STB=0 with the backlight still on");
 	wait_us(FRAMES(11) - 1);
@@ -374,6 +418,9 @@ void add_tests(TCase *tests)
 	tcase_add_test(tests, waking_needs_psc_and_video);
 	tcase_add_test(tests, the_lamp_waits_for_a_time);
 	tcase_add_test(tests, the_lamp_waits_for_disp_on);
+	tcase_add_test(tests, the_lamp_is_struck_for_a_second);
+	tcase_add_test(tests, the_lamp_needs_its_least_current);
+	tcase_add_test(tests, an_inverter_may_keep_the_current_itself);
 	tcase_add_test(tests, standby_takes_b_time);
 	tcase_add_test(tests, nothing_is_taken_from_an_awake_chip);
 	tcase_add_test(tests, vcom_needs_vdda);
