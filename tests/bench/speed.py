@@ -243,7 +243,8 @@ def main(directory, parts):
     for part in parts:
         daemon = Daemon(directory / part, args=["--simulate", "--listen", "127.0.0.1:0"]).start()
         try:
-            os.sched_setaffinity(daemon.process.pid, [SERVER_CPU])
+            for thread in proc(daemon.process).glob("task/*"):
+                os.sched_setaffinity(int(thread.name), [SERVER_CPU])
             for model in WAKE_MINIMUM:
                 daemon.panel(model).power("on")
             globals()[f"part_{part}"](daemon)
