@@ -223,8 +223,7 @@ def test_the_boards_vcom_holds_until_the_module_has_a_record(start, model):
     ("a030dw01", "set.led_current = 25", "22 mA"),
     ("a030dw01", "register.R6 = 0x35", "led_current"),
     ("acx567akm", "register.0xb0 = 1", "factory"),
-    pytest.param("tx09d200vm0bpa", "set.flip_x = yes", "flip_y",
-                 marks=pytest.mark.xfail(strict=True, reason="set.NAME is checked as if forced")),
+    ("tx09d200vm0bpa", "set.flip_x = yes", "flip_y"),
 ], ids=str)
 def test_a_bad_setting_of_the_board_is_named_with_its_place_and_cause(scratch, model, line, cause):
     path = scratch / "paneld.conf"
