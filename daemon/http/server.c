@@ -8,11 +8,6 @@
 /* For a request's headers and the buffers of its connection. */
 #define CONNECTION_MEMORY ((size_t)16 * 1024)
 
-void server_run_soon(struct server *server)
-{
-	sd_event_source_set_enabled(server->again, SD_EVENT_ONESHOT);
-}
-
 /* With no time-outs of its own, libmicrohttpd asks for one only when it has work left. */
 static void run(struct server *server)
 {
@@ -33,8 +28,21 @@ static int on_io(sd_event_source *source, int fd, uint32_t events, void *data)
 
 static int on_again(sd_event_source *source, void *data)
 {
-	run(data);
+	struct server *server = data;
+
+	server->again = sd_event_source_disable_unref(server->again);
+	run(server);
 	return 0;
+}
+
+/*
+ * A new source each time. One that is only enabled again keeps its place at the head of sd-event's
+ * queue, so that a busy server would shut out the other listeners, the store and the signals.
+ */
+void server_run_soon(struct server *server)
+{
+	if (!server->again)
+		sd_event_add_defer(server->loop->event, &server->again, on_again, server);
 }
 
 void connection_allow(struct connection *connection, uint64_t time_us)
@@ -160,12 +168,11 @@ int server_new(int fd, const struct address *address, struct loop *loop, struct 
 			loop->event, &server->io,
 			MHD_get_daemon_info(server->daemon, MHD_DAEMON_INFO_EPOLL_FD)->epoll_fd,
 			EPOLLIN, on_io, server);
-	if (r >= 0)
-		r = sd_event_add_defer(loop->event, &server->again, on_again, server);
 	if (r < 0) {
 		server_free(server);
 		return error_set(error, -r, "cannot start the HTTP server: %s", strerror(-r));
 	}
+	server_run_soon(server);
 	*out = server;
 	return 0;
 }
