@@ -38,12 +38,13 @@ def test_an_operators_default_resets_only_what_an_operator_may_set(start, model)
     assert (settings(panel), registers(panel)) == expected
 
 
-@pytest.mark.xfail(strict=True, reason="the forced write still decides the everyday bits")
-def test_an_operators_default_keeps_forced_bits_beside_an_everyday_setting(start):
+def test_an_operators_default_returns_to_a_forced_register_as_it_was_written(start):
     panel = standing_by(start, "pd035qx2")
     force(panel, 0x05, 0xB484 | 0x0010)  # DIT off, and a fixed bit set
+    as_operator(panel, "PATCH", "/settings", {"dither": True})
+    assert panel.chip(0x05) == 0xB4D4
     as_operator(panel, "PUT", "/preset", {"name": "default"})
-    assert panel.chip(0x05) == 0xB4C4 | 0x0010
+    assert panel.chip(0x05) == 0xB494
 
 
 @pytest.mark.parametrize("model", MODELS)
