@@ -4,6 +4,7 @@ dist_systemdsystemunit_DATA = \
 	systemd/paneld-day@.timer \
 	systemd/paneld-night@.service \
 	systemd/paneld-night@.timer \
+	systemd/paneld-shutdown.service \
 	systemd/paneld-suspend.service \
 	systemd/paneld.socket
 dist_udevrules_DATA = systemd/60-paneld.rules

@@ -1,5 +1,6 @@
 """The shipped units under systemd."""
 
+import contextlib
 import re
 
 import pytest
@@ -30,6 +31,19 @@ def replace_daemon(machine, command):
     return machine.trace()
 
 
+@contextlib.contextmanager
+def extra_units(machine, files):
+    """`files` has the text of units and drop-ins by their names."""
+    script = "cd /run/systemd/system\n"
+    for name, text in files.items():
+        script += f"install -Dm644 /dev/stdin {name} <<'END'\n{text}\nEND\n"
+    machine.run(script + "systemctl daemon-reload")
+    try:
+        yield
+    finally:
+        machine.run(f"cd /run/systemd/system; rm {' '.join(files)}; systemctl daemon-reload")
+
+
 def test_exposure_and_confinement(machine):
     light(machine)
     report = machine.run("systemd-analyze security --no-pager paneld.service")
@@ -44,6 +58,7 @@ def test_exposure_and_confinement(machine):
 
 def test_units_are_valid(machine):
     assert machine.run("systemd-analyze verify --man=no paneld.service paneld-suspend.service "
+                       "paneld-shutdown.service paneld-fleet.timer "
                        "paneld-night@front.timer paneld-day@front.timer") == ""
 
 
@@ -183,3 +198,60 @@ def test_night_schedule(machine):
     machine.stop()
     machine.run("systemctl start paneld-day@front")
     assert machine.property("ActiveState") == "inactive"
+
+
+def test_a_sync_neither_starts_nor_outlives_a_stopped_daemon(machine):
+    # Stands for a sync that waits for its server.
+    slow = "[Unit]\nConditionPathExists=\n[Service]\nExecStart=\nExecStart=sleep infinity"
+    with extra_units(machine, {"paneld-fleet.service.d/slow.conf": slow}):
+        machine.run("timeout 120 systemctl start paneld-fleet")
+        assert machine.property("ActiveState") == "inactive"
+
+        light(machine)
+        machine.run("systemctl start --no-block paneld-fleet")
+        wait_for(lambda: machine.property("SubState", "paneld-fleet") == "start", "the sync")
+        machine.stop()
+        assert machine.property("ActiveState", "paneld-fleet") == "inactive"
+
+
+def test_shutdown_ends_the_video_last_and_the_start_does_not_wait_for_it(machine):
+    units = {
+        # Its own order would stop it before the daemon. It starts when the test lets it.
+        "display-manager.service":
+            "[Unit]\nAfter=paneld.service multi-user.target\n"
+            "[Service]\nType=oneshot\nRemainAfterExit=yes\n"
+            "ExecStart=sh -c 'until rm /run/go 2>/dev/null; do sleep 1; done'\n"
+            "ExecStop=sh -c 'echo blanked >/sys/kernel/tracing/trace_marker'",
+        # Stops them in one transaction, as shutdown.target does.
+        "end.target": "[Unit]\n" + "".join(
+            f"{key}=paneld.service paneld-shutdown.service display-manager.service\n"
+            for key in ("Conflicts", "After")),
+    }
+    with extra_units(machine, units):
+        machine.run("systemctl start --no-block display-manager")
+        light(machine, LIT)
+        machine.run("touch /run/go; systemctl start display-manager paneld-shutdown\n"
+                    "systemctl restart paneld-shutdown")
+        assert machine.trace().story() == ""
+
+        machine.run("systemctl start end.target")
+        assert machine.trace().story() == f"{DOWN} blanked"
+        assert machine.property("Result") == "success"
+        machine.run("systemctl start paneld")
+        machine.await_state("on")
+
+    machine.stop()
+    machine.run("systemctl stop paneld-shutdown")
+    assert machine.property("ActiveState") == "inactive"
+
+
+def test_reload_needs_no_procps(machine):
+    light(machine)
+    pid = machine.property("MainPID")
+    machine.run("mount --bind /dev/null /usr/bin/kill")
+    try:
+        machine.run("systemctl reload paneld")
+    finally:
+        machine.run("umount /usr/bin/kill")
+    assert machine.property("MainPID") == pid
+    assert machine.trace().story() == ""
