@@ -54,9 +54,9 @@ def test_pd050qx1(machine):
 
     assert change == ["0205"]
 
-    assert_story(down.story(last), "LIGHT=0 0005 ... VIDEO=0 RESET=0 "
+    assert_story(down.story(last), "LIGHT=0 0005 0005 ... VIDEO=0 RESET=0 "
                                    "VGG=0 VEE=0 GAMMA=0 VDDA=0 VCC2=0 VCC1=0")
-    assert down.time("VIDEO", 0) - only(last, "0005").end >= 5 * FRAME_S
+    assert down.time("VIDEO", 0) - last[1].end >= 5 * FRAME_S
 
 
 def test_a030dw01(machine):

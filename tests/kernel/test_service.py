@@ -126,7 +126,8 @@ def test_restart_keeps_a_dimmed_pwm(machine):
     machine.run("cd /sys/kernel/tracing; echo 1 >events/pwm/pwm_apply/enable")
     try:
         machine.run(RESTART)
-        assert machine.status()["backlight"] == {"percent": 30, "lit": True, "dimmable": True}
+        assert machine.status()["backlight"] == {"percent": 30, "output_percent": 30, "lit": True,
+                                                 "dimmable": True}
         assert "pwm_apply" not in machine.run("grep -v gpio_ /sys/kernel/tracing/trace")
         machine.dim(40)
         assert "pwm_apply" in machine.run("grep -v gpio_ /sys/kernel/tracing/trace")

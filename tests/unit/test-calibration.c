@@ -116,6 +116,24 @@ START_TEST(a_save_before_a_swap_stays_with_its_module_and_one_during_it_is_refus
 }
 END_TEST
 
+START_TEST(a_save_that_the_end_of_the_loop_overtakes_succeeds_as_pending)
+{
+	struct rig *rig = lit_rig();
+	_json_ json_t *body = quoted_json("{'vcom': 1.454}");
+	struct outcome saving;
+
+	outcome_op(&saving);
+	ck_assert_int_eq(slot_save_calibration(rig->slot, body, &saving.op, &saving.error), 0);
+	panel_hold(rig->panel);
+	manager_end_ops(&rig->manager);
+	ck_assert(saving.done);
+	ck_assert_int_eq(saving.op.op.written, WRITTEN_PENDING);
+	ck_assert_int_eq(rig_await(rig, &saving), 0);
+	assert_calibration(rig, "stored", 0xf7);
+	rig_free(rig);
+}
+END_TEST
+
 /* What the store holds, as a restart would find it. */
 static void on_loaded(void *data, json_t *result, const struct error *error)
 {
@@ -191,6 +209,7 @@ void add_tests(TCase *tests)
 	tcase_add_loop_test(tests, backlight_hours_outlast_a_locked_database, 0, 2);
 	tcase_add_test(tests, backlight_hours_belong_to_the_module_and_are_saved_seldom);
 	tcase_add_test(tests, a_trial_reverts_five_minutes_after_its_last_change);
+	tcase_add_test(tests, a_save_that_the_end_of_the_loop_overtakes_succeeds_as_pending);
 	tcase_add_test(tests, a_trial_survives_standby_but_not_power_off);
 	tcase_add_test(tests, a_record_keeps_its_drive_and_follows_its_module);
 	tcase_add_test(tests,
