@@ -95,6 +95,8 @@ libdaemon_la_SOURCES = \
 	daemon/http/exchange.c \
 	daemon/http/feed.c \
 	daemon/http/feed.h \
+	daemon/http/form.c \
+	daemon/http/form.h \
 	daemon/http/handshake.c \
 	daemon/http/listeners.c \
 	daemon/http/listeners.h \
@@ -232,6 +234,10 @@ libdaemon_la_SOURCES = \
 	daemon/store/panels.c \
 	daemon/store/presets.c \
 	daemon/store/records.c \
+	daemon/store/stage-order.c \
+	daemon/store/stage-private.h \
+	daemon/store/stage.c \
+	daemon/store/stage.h \
 	daemon/store/store.c \
 	daemon/store/store.h \
 	daemon/store/tokens.c

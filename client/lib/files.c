@@ -12,6 +12,8 @@ static const struct member import_members[] = {
 	{ NULL, "added", MEMBER_INT, IMPORT_AT(added) },
 	{ NULL, "existing", MEMBER_INT, IMPORT_AT(existing) },
 	{ NULL, "warning", MEMBER_TEXT, IMPORT_AT(warning) },
+	{ NULL, "older", MEMBER_INT, IMPORT_AT(older) },
+	{ NULL, "changed", MEMBER_INT, IMPORT_AT(changed) },
 	{ 0 },
 };
 
@@ -66,6 +68,7 @@ PANELD_EXPORT int paneld_import_records(struct paneld *ctx, const void *file, si
 		{ "charset", charset },
 		{ "dates", dates },
 		{ "dry_run", flags & PANELD_DRY_RUN ? "true" : NULL },
+		{ "allow_older", flags & PANELD_ALLOW_OLDER ? "true" : NULL },
 		{ 0 },
 	};
 	json_auto_t *reply = NULL;

@@ -100,7 +100,8 @@ enum paneld_flags {
 	PANELD_NO_WAIT = 1 << 0, /* return before the power state is reached */
 	PANELD_FORCE = 1 << 1, /* allow reserved codes, fixed bits and unlisted registers */
 	PANELD_FROM_PANEL = 1 << 2, /* read the chip itself */
-	PANELD_DRY_RUN = 1 << 3 /* check and count, but store nothing */
+	PANELD_DRY_RUN = 1 << 3, /* check and count, but store nothing */
+	PANELD_ALLOW_OLDER = 1 << 4 /* let a row displace a record that was measured after it */
 };
 
 /* In every struct, an absent string is NULL, an absent double NaN, and an absent int -1. */
@@ -328,6 +329,8 @@ struct paneld_import {
 	int added;
 	int existing;
 	const char *warning; /* what was assumed or left out */
+	int older; /* rows that are left out, as a later measurement is stored */
+	int changed; /* modules whose current value changes; paneld_request() gives the list */
 };
 
 struct paneld_bad_row {
@@ -337,10 +340,10 @@ struct paneld_bad_row {
 };
 
 /*
- * Imports the contents of a CSV or JSON file, all or nothing. Takes PANELD_DRY_RUN. `model` (for
- * rows without one), `charset` and `dates` ("dmy", "mdy" or "ymd") settle what the file leaves
- * open. These, `result` and `bad_rows` may be NULL. *bad_rows becomes a list if the call fails
- * because of such rows, and otherwise NULL.
+ * Imports the contents of a CSV or JSON file, all or nothing. Takes PANELD_DRY_RUN and
+ * PANELD_ALLOW_OLDER. `model` (for rows without one), `charset` and `dates` ("dmy", "mdy" or "ymd")
+ * settle what the file leaves open. These, `result` and `bad_rows` may be NULL. *bad_rows becomes a
+ * list if the call fails because of such rows, and otherwise NULL.
  */
 int paneld_import_records(struct paneld *ctx, const void *file, size_t size, const char *model,
 			  const char *charset, const char *dates, unsigned int flags,

@@ -2,6 +2,9 @@
 
 #include <string.h>
 
+/* A large file takes a small board minutes. */
+#define IMPORT_TIMEOUT_MS (15 * 60 * 1000)
+
 static void print_bad_rows(const char *name, const json_t *problem)
 {
 	const json_t *bad;
@@ -17,6 +20,28 @@ static void print_bad_rows(const char *name, const json_t *problem)
 	print_error("nothing was imported");
 }
 
+static void print_changes(const char *title, json_t *list, const json_t *total)
+{
+	json_int_t more = json_integer_value(total) - (json_int_t)json_array_size(list);
+	json_t *change;
+	size_t i;
+
+	if (!json_array_size(list))
+		return;
+	json_array_foreach(list, i, change) {
+		json_t *sides[] = { member(change, "old"), member(change, "new") };
+
+		for (size_t side = 0; side < 2; side++)
+			if (strcmp(member_text(sides[side], "source"), "otp") == 0)
+				json_object_set_new(sides[side], "vcom", json_string("otp"));
+	}
+	puts(title);
+	print_rows(list, "MODEL\tSERIAL\tFITTED\tOLD VCOM\tMEASURED\tNEW VCOM\tMEASURED",
+		   "model serial fitted old.vcom old.measured_at new.vcom new.measured_at");
+	if (more > 0)
+		printf("and %" JSON_INTEGER_FORMAT " more\n", more);
+}
+
 static void print_outcome(json_t *reply)
 {
 	bool dry_run = json_is_true(member(reply, "dry_run"));
@@ -30,15 +55,21 @@ static void print_outcome(json_t *reply)
 		print_rows(member(reply, "preview"),
 			   "MODEL\tSERIAL\tREVISION\tSOURCE\tVCOM\tLOT\tMEASURED\tOPERATOR\tNOTE",
 			   "model serial revision source vcom lot measured_at operator note");
+	print_changes(dry_run ? "Current values that would change:"
+			      : "Current values that changed:",
+		      member(reply, "changes"), member(reply, "changed"));
+	print_changes("Left out as older (--allow-older takes a module's newest row all the same):",
+		      member(reply, "older_rows"), member(reply, "older"));
 	printf("%s read, %s %s, %s already there\n", rows, added, dry_run ? "to add" : "added",
 	       existing);
 }
 
 int run_calibration_import(struct cli *cli)
 {
-	_free_ char *path = cli_path("/calibrations?dry_run=%s&model=%s&charset=%s&dates=%s",
-				     cli_flag(cli, "dry-run"), cli_option(cli, "model"),
-				     cli_option(cli, "charset"), cli_option(cli, "dates"));
+	_free_ char *path = cli_path(
+		"/calibrations?dry_run=%s&allow_older=%s&model=%s&charset=%s&dates=%s",
+		cli_flag(cli, "dry-run"), cli_flag(cli, "allow-older"), cli_option(cli, "model"),
+		cli_option(cli, "charset"), cli_option(cli, "dates"));
 	_free_ char *file = NULL, *answer = NULL;
 	json_auto_t *reply = NULL;
 	size_t size;
@@ -46,6 +77,8 @@ int run_calibration_import(struct cli *cli)
 
 	if (r)
 		return r;
+	if (!cli_option(cli, "timeout"))
+		paneld_set_timeout_ms(cli->ctx, IMPORT_TIMEOUT_MS);
 	r = paneld_request(cli->ctx, "POST", path, file, size, &answer, &size);
 	reply = answer ? json_loadb(answer, size, 0, NULL) : NULL;
 	if (reply && cli->json)

@@ -47,7 +47,7 @@ const struct command commands[] = {
 	  "front", run_calibration_revert },
 	{ "calibration history", "PANEL|MODEL [SERIAL]", "", "List a module's records",
 	  "front\npd035qx2 A1234567", run_calibration_history },
-	{ "calibration import", "FILE", "dry-run model charset dates", "Add the records in a CSV or JSON file, all or nothing",
+	{ "calibration import", "FILE", "dry-run allow-older model charset dates", "Add the records in a CSV or JSON file, all or nothing",
 	  "lot-2611.csv --dry-run\nsupplier.csv --model pd035qx2 --charset gbk --dates ymd", run_calibration_import },
 	{ "calibration export", "", "format model serial", "Write records as CSV or JSON",
 	  ">records.csv\n--format json --model pd035qx2 --serial A1234567", run_calibration_export },

@@ -25,6 +25,7 @@ const struct cli_option cli_options[] = {
 	{ "operator", "NAME", "who made the record" },
 	{ "lot", "LOT", "the module's lot" },
 	{ "dry-run", NULL, "check the file and show what it would add" },
+	{ "allow-older", NULL, "let a row displace a record that was measured after it" },
 	{ "model", "MODEL", "the model of rows that name none, or the one to export" },
 	{ "serial", "SERIAL", "only this module's records" },
 	{ "charset", "NAME", "the file's code page, such as windows-1251 or gbk" },

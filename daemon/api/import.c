@@ -1,6 +1,7 @@
 #include "manager/import.h"
 
 #include "api/handlers.h"
+#include "http/form.h"
 
 #include <malloc.h>
 #include <string.h>
@@ -13,12 +14,24 @@ struct upload {
 static json_t *report(const struct import_job *job)
 {
 	const struct import *import = &job->import;
+	json_int_t added = json_integer_value(json_object_get(job->report, "added"));
+	json_int_t older = json_integer_value(json_object_get(job->report, "older"));
+	struct error warning = import->warning;
+	json_t *reply;
 
-	return json_pack("{s:s, s:I, s:I, s:I, s:b, s:s?, s:O}", "format", import->format, "rows",
-			 (json_int_t)import->rows, "added", (json_int_t)job->added, "existing",
-			 (json_int_t)(import->rows - job->added), "dry_run", job->dry_run,
-			 "warning", *import->warning.text ? import->warning.text : NULL, "preview",
-			 job->preview);
+	/* A client that knows nothing of `older` still shows this. */
+	if (older)
+		error_format(&warning,
+			     "%" JSON_INTEGER_FORMAT
+			     " older row%s left out, so as not to displace a later measurement%s%s",
+			     older, older == 1 ? " is" : "s are", *import->warning.text ? "; " : "",
+			     import->warning.text);
+	reply = json_pack("{s:s, s:I, s:I, s:b, s:s?}", "format", import->format, "rows",
+			  (json_int_t)import->rows, "existing",
+			  (json_int_t)import->rows - added - older, "dry_run", job->dry_run,
+			  "warning", *warning.text ? warning.text : NULL);
+	json_object_update(reply, job->report);
+	return reply;
 }
 
 static void on_done(struct import_job *job, const struct error *error)
@@ -46,6 +59,8 @@ static int read_options(struct request *request, struct import_job *job)
 	int r = request_get_flag(request, "dry_run", &job->dry_run);
 
 	if (r == 0)
+		r = request_get_flag(request, "allow_older", &job->allow_older);
+	if (r == 0)
 		r = request_get_choice(request, "dates", "dmy, mdy, ymd", &dates);
 	if (r < 0)
 		return r;
@@ -62,14 +77,31 @@ static int read_options(struct request *request, struct import_job *job)
 	return model && !job->import.model ? error_code(&request->error, EINVAL) : 0;
 }
 
+/* With a terminator, which spares the reader a copy of it. */
+static int take_file(struct request *request, struct import_job *job)
+{
+	char *file = realloc(request->http.data, request->http.size + 1);
+	int r;
+
+	if (!file)
+		return error_set(&request->error, ENOMEM, "there is no memory for the file");
+	request->http.data = file;
+	job->size = request->http.size;
+	r = form_unwrap(&file, &job->size, &request->error);
+	file[job->size] = '\0';
+	job->file = file;
+	job->import.is_terminated = true;
+	return r;
+}
+
 int api_import_records(struct request *request)
 {
-	struct import_job job = { .file = request->http.data,
-				  .size = request->http.size,
-				  .done = on_done };
+	struct import_job job = { .done = on_done };
 	struct upload *upload;
 	int r = read_options(request, &job);
 
+	if (r == 0)
+		r = take_file(request, &job);
 	if (r < 0)
 		return r;
 	upload = xcalloc(1, sizeof(*upload));

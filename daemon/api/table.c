@@ -54,7 +54,7 @@ const struct route routes[] = {
 	{ "DELETE", MODEL "/presets/{name}",              OPERATOR,   api_delete_preset },
 
 	{ "GET",    "/v1/calibrations",                   VIEWER,     api_list_records, "model, serial, after, limit, format" },
-	{ "POST",   "/v1/calibrations",                   TECHNICIAN, api_import_records, "dry_run, model, charset, dates", 32 * MIB },
+	{ "POST",   "/v1/calibrations",                   TECHNICIAN, api_import_records, "dry_run, allow_older, model, charset, dates", 128 * MIB },
 	{ "GET",    "/v1/backup",                         TECHNICIAN, api_get_backup },
 	{ "GET",    "/v1/events",                         VIEWER,     api_get_events },
 	{ "GET",    "/v1/openapi.json",                   VIEWER,     api_get_openapi },

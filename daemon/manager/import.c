@@ -2,12 +2,10 @@
 
 #include "base/json.h"
 #include "manager/internal.h"
-#include "store/actions.h"
+#include "store/stage.h"
 
 #include <math.h>
 #include <string.h>
-
-#define PREVIEW_SIZE 10
 
 /* The store gives numbers to six decimals. */
 static bool is_same(const char *key, const json_t *stored, const json_t *given)
@@ -48,28 +46,36 @@ static int check_same(json_t *stored, const json_t *record, struct error *error)
 static int take_record(void *data, json_t *record, struct error *error)
 {
 	struct import_job *job = data;
-	_json_ json_t *stored = NULL;
-	int r = store_merge_record(job->database, record, error);
-	bool is_new = r > 0;
+	_json_ json_t *known = NULL;
+	int r = json_has(record, "revision") ? stage_find(job->database, record, &known, error) : 0;
 
-	job->added += is_new;
-	if (r < 0 || (is_new ? job->added > PREVIEW_SIZE : !json_has(record, "revision")))
-		return MIN(r, 0);
-	r = store_find_record(job->database, record, &stored, error);
 	if (r < 0)
 		return r;
-	return is_new ? json_array_append(job->preview, stored) : check_same(stored, record, error);
+	return known ? check_same(known, record, error) : stage_add(job->database, record, error);
 }
 
-/* On the worker. A dry run does it all, and fails so as to be rolled back. */
+static bool has_news(const struct import_job *job)
+{
+	return !job->dry_run && json_integer_value(json_object_get(job->report, "added")) > 0;
+}
+
+/* On the worker. With nothing to store it fails, so as not to count as a write. */
 static int read_file(struct database *database, void *data, struct error *error)
 {
 	struct import_job *job = data;
-	int r;
+	int r = stage_begin(database, error);
 
 	job->database = database;
-	r = import_read(&job->import, job->file, job->size, error);
-	return r == 0 && job->dry_run ? error_set(error, ECANCELED, "a dry run") : r;
+	if (r == 0)
+		r = import_read(&job->import, job->file, job->size, error);
+	if (r == 0)
+		r = stage_settle(database, job->allow_older, error);
+	if (r == 0)
+		r = stage_report(database, job->panels, &job->report, error);
+	if (r < 0)
+		return r;
+	return has_news(job) ? stage_commit(database, error)
+			     : error_set(error, ECANCELED, "nothing is to be stored");
 }
 
 /* The records are stored whatever a panel makes of them; its own health tells of a fault. */
@@ -79,7 +85,7 @@ static void refresh_next_slot(struct panel_op *op, const struct error *error)
 
 	json_decref(job->op.mishap);
 	job->op.mishap = NULL;
-	if (job->added && !job->dry_run && job->next_slot < job->manager->count)
+	if (has_news(job) && job->next_slot < job->manager->count)
 		slot_refresh_record(job->manager->slots[job->next_slot++], &job->op);
 	else
 		job->done(job, NULL);
@@ -98,7 +104,15 @@ static void on_read(void *data, json_t *result, const struct error *error)
 void import_job_start(struct import_job *job, struct manager *manager)
 {
 	job->manager = manager;
-	job->preview = json_array();
+	job->panels = json_array();
+	for (size_t i = 0; i < manager->count; i++) {
+		const struct slot *slot = manager->slots[i];
+
+		json_array_append_new(job->panels,
+				      json_pack("{s:s, s:s, s:s?}", "panel", slot->name, "model",
+						slot->model->name, "configured_serial",
+						slot->config->serial));
+	}
 	job->import.take = take_record;
 	job->import.data = job;
 	job->op.op.done = refresh_next_slot;
@@ -108,5 +122,6 @@ void import_job_start(struct import_job *job, struct manager *manager)
 void import_job_finish(struct import_job *job)
 {
 	import_finish(&job->import);
-	json_decref(job->preview);
+	json_decref(job->report);
+	json_decref(job->panels);
 }

@@ -10,14 +10,15 @@ struct import_job {
 	const char *file;
 	size_t size;
 	bool dry_run;
+	bool allow_older; /* a row may displace a record that was measured after it */
 	/* `error` is NULL on success. */
 	void (*done)(struct import_job *job, const struct error *error);
 
 	/* The outcome, with the rest of `import`, until import_job_finish(). */
-	size_t added;
-	json_t *preview;
+	json_t *report; /* see stage_report() */
 
 	struct manager *manager;
+	json_t *panels;
 	struct database *database;
 	size_t next_slot;
 	struct slot_op op;

@@ -67,6 +67,19 @@ static int decode(struct import *import, const char *data, size_t size, char **t
 	return text_decode(data, size, "windows-1252", text, error);
 }
 
+/* The text of a file that needs no decoding, or NULL. A large export is then in memory only once.
+ */
+static const char *plain_text(const struct import *import, const char *data, size_t size)
+{
+	const char *unmarked;
+
+	if (!import->is_terminated || import->charset || strlen(data) != size ||
+	    !text_is_utf8(data, size))
+		return NULL;
+	unmarked = text_after(data, "\xef\xbb\xbf");
+	return unmarked ? unmarked : data;
+}
+
 /* A sheet's title may begin with a bracket too. */
 static bool is_json(const char *text)
 {
@@ -94,15 +107,18 @@ static int summarize(const struct import *import, struct error *error)
 
 int import_read(struct import *import, const char *data, size_t size, struct error *error)
 {
-	_free_ char *text = NULL;
+	_free_ char *decoded = NULL;
+	const char *text;
 	int r;
 
 	import->errors = json_array();
 	if (size == 0)
 		return error_set(error, EBADMSG, "the file is empty; allowed: CSV or JSON");
-	r = decode(import, data, size, &text, error);
+	text = plain_text(import, data, size);
+	r = text ? 0 : decode(import, data, size, &decoded, error);
 	if (r < 0)
 		return r;
+	text = text ? text : decoded;
 	import->format = is_json(text) ? "json" : "csv";
 	import->voltages = json_object();
 	import->last_dates = json_object();

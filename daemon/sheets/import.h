@@ -14,6 +14,7 @@ struct import {
 	const char *charset;
 	const struct model *model;
 	enum date_order dates;
+	bool is_terminated; /* a NUL follows the data */
 	/*
 	 * Borrows a record, which has an id, its drive as JSON text, and a revision only if the
 	 * file gave one. Members that are null may be absent. EINVAL makes the row a bad one; any

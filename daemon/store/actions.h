@@ -40,8 +40,3 @@ store_action store_list_tokens;
 store_action store_add_token;
 /* {name} */
 store_action store_delete_token;
-/*
- * For a store_task. Adds the record unless its id is there, and returns whether it did. One
- * without a revision gets its module's next.
- */
-int store_merge_record(struct database *database, const json_t *record, struct error *error);

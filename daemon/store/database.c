@@ -3,6 +3,7 @@
 #include "base/json.h"
 #include "store/file.h"
 
+#include <libgen.h>
 #include <string.h>
 
 /* The low byte of an extended status is its kind. */
@@ -161,6 +162,7 @@ void database_close(struct database *database)
 	drop_statements(database);
 	sqlite3_close(database->connection);
 	database->connection = NULL;
+	database->closings++;
 }
 
 struct database *database_new(const char *path)
@@ -182,6 +184,63 @@ void database_free(struct database *database)
 	free(database);
 }
 
+void database_share(struct database *database, bool (*run_waiting)(void *data, bool run),
+		    void *data)
+{
+	database->run_waiting = run_waiting;
+	database->data = data;
+}
+
+int database_give_way(struct database *database, struct error *error)
+{
+	unsigned int closings = database->closings;
+	bool has_scratch = database->has_scratch;
+	int r;
+
+	/* With a problem, the connection may be one that is only good for this task. */
+	if (database->problem.code || !database->run_waiting ||
+	    !database->run_waiting(database->data, false))
+		return 0;
+	r = database_execute(database, "COMMIT", error);
+	if (r < 0)
+		return r;
+	database->has_scratch = false;
+	database->run_waiting(database->data, true);
+	if (database->closings == closings) {
+		database->has_scratch = has_scratch;
+		return database_execute(database, "BEGIN", error);
+	}
+	if (database->problem.code)
+		return error_set(error, EIO, "%s", database->problem.text);
+	return error_set(error, EBUSY, "the database was opened anew meanwhile; try again");
+}
+
+/*
+ * It is a nameless file, once it outgrows its cache. That goes beside the database, since /tmp is
+ * often memory. Ids come in no order, so that their indexes thrash the usual cache of 2 MiB.
+ */
+int database_attach_scratch(struct database *database, struct error *error)
+{
+	_free_ char *path = database->path ? xstrdup(database->path) : NULL;
+
+	sqlite3_free(sqlite3_temp_directory);
+	sqlite3_temp_directory = path ? sqlite3_mprintf("%s", dirname(path)) : NULL;
+	database->has_scratch = true;
+	return database_execute(
+		database,
+		"COMMIT; ATTACH '' AS scratch; PRAGMA scratch.journal_mode = OFF;"
+		"PRAGMA scratch.cache_size = -16384; PRAGMA main.cache_size = -16384; BEGIN",
+		error);
+}
+
+static void detach_scratch(struct database *database)
+{
+	if (database->has_scratch)
+		sqlite3_exec(database->connection, "PRAGMA main.cache_size = -2000; DETACH scratch",
+			     NULL, NULL, NULL);
+	database->has_scratch = false;
+}
+
 /* Returns 1 if it has changed something. */
 static int transact(struct database *database, store_task *task, void *data, struct error *error)
 {
@@ -190,11 +249,15 @@ static int transact(struct database *database, store_task *task, void *data, str
 
 	if (r == 0)
 		r = task(database, data, error);
+	/* An action that it gave way to has failed. */
+	if (!database->connection)
+		return r;
 	drop_statements(database);
 	if (r == 0)
 		r = database_execute(database, "COMMIT", error);
 	if (r < 0)
 		sqlite3_exec(database->connection, "ROLLBACK", NULL, NULL, NULL);
+	detach_scratch(database);
 	/* Otherwise the pages of one big action would stay in memory for good. */
 	sqlite3_db_release_memory(database->connection);
 	return r < 0 ? r : changes != sqlite3_total_changes(database->connection);

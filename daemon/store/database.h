@@ -3,6 +3,12 @@
 
 #include "store/store.h"
 
+/* What to select for a calibration record. */
+#define RECORD                                                                                     \
+	"id, model, serial, revision, source, vcom, vcom_code, otp_code, flicker_percent, method," \
+	" lot, operator, note, measured_at, drive AS \"drive:json\","                              \
+	" measured_under AS \"measured_under:json\""
+
 struct database *database_new(const char *path);
 void database_free(struct database *database);
 /* Makes the file's directory if need be. Fails with -EBUSY if another process has it. */
@@ -12,6 +18,13 @@ int database_lock_directory(struct database *database, struct error *error);
  * file cannot be written, a task that only reads may still succeed.
  */
 int database_run(struct database *database, store_task *task, void *data, struct error *error);
+/* `run_waiting` runs the actions that wait, or with `run` false only says whether there are any. */
+void database_share(struct database *database, bool (*run_waiting)(void *data, bool run),
+		    void *data);
+/* For a long task that has written nothing but scratch: lets waiting actions run now. */
+int database_give_way(struct database *database, struct error *error);
+/* Gives a task that has written nothing yet the empty schema "scratch", until it ends. */
+int database_attach_scratch(struct database *database, struct error *error);
 /* What was wrong at the last run. Its code is 0 if nothing was. */
 const struct error *database_problem(const struct database *database);
 

@@ -6,7 +6,7 @@
 
 #include <sqlite3.h>
 
-#define STATEMENTS_KEPT 4
+#define STATEMENTS_KEPT 8
 #define IF_DAMAGED "it is damaged, and is left alone; paneld --restore replaces it with a backup"
 
 struct database {
@@ -15,6 +15,10 @@ struct database {
 	sqlite3 *connection;
 	struct error problem;
 	bool misread; /* the action has met a value that is not what its column should hold */
+	bool has_scratch; /* the running task's */
+	unsigned int closings;
+	bool (*run_waiting)(void *data, bool run);
+	void *data;
 	/* Prepared once for an action that repeats them, and dropped after it. */
 	struct {
 		const char *sql;

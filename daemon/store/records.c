@@ -2,11 +2,6 @@
 #include "store/actions.h"
 #include "store/database.h"
 
-#define RECORD                                                                                     \
-	"id, model, serial, revision, source, vcom, vcom_code, otp_code, flicker_percent, method," \
-	" lot, operator, note, measured_at, drive AS \"drive:json\","                              \
-	" measured_under AS \"measured_under:json\""
-
 int store_add_record(struct database *database, json_t *args, json_t **result, struct error *error)
 {
 	return database_query_row(
@@ -32,21 +27,6 @@ int store_find_revision(struct database *database, json_t *args, json_t **result
 		return error_set(error, ENOENT, "module %s has no such revision",
 				 json_text(args, "serial"));
 	return r;
-}
-
-int store_merge_record(struct database *database, const json_t *record, struct error *error)
-{
-	/* OR FAIL spares each row a journal of its own; a failure undoes the whole task anyway. */
-	int r = database_query(
-		database,
-		"INSERT OR FAIL INTO calibration VALUES (NULL, :id, :model, :serial,"
-		" coalesce(:revision, (SELECT max(revision) + 1 FROM calibration"
-		" WHERE model = :model AND serial = :serial), 1), :source, :vcom, :vcom_code,"
-		" :otp_code, :flicker_percent, :method, :lot, :operator, :note, :measured_at, :drive,"
-		" :measured_under) ON CONFLICT (id) DO NOTHING",
-		record, NULL, error);
-
-	return r < 0 ? r : database_changes(database);
 }
 
 int store_find_record(struct database *database, json_t *args, json_t **result, struct error *error)

@@ -58,27 +58,57 @@ static int run_job(struct database *database, void *data, struct error *error)
 			 : job->action(database, job->args, &job->result, error);
 }
 
+/* Called with the mutex, which it lets go of meanwhile. */
+static void run_next(struct store *store, struct job **link)
+{
+	struct job *job = *link;
+
+	*link = job->next;
+	pthread_mutex_unlock(&store->mutex);
+
+	job->wrote = database_run(store->database, run_job, job, &job->error) > 0;
+	job->problem = *database_problem(store->database);
+
+	pthread_mutex_lock(&store->mutex);
+	append(&store->finished, job);
+	eventfd_write(store->event_fd, 1);
+}
+
+static struct job **first_action(struct store *store)
+{
+	struct job **link = &store->waiting;
+
+	while (*link && (*link)->task)
+		link = &(*link)->next;
+	return link;
+}
+
+/* Only those that wait already, or a busy client would hold the task up for good. */
+static bool run_waiting(void *data, bool run)
+{
+	struct store *store = data;
+	size_t count = 0;
+
+	pthread_mutex_lock(&store->mutex);
+	for (const struct job *job = store->waiting; job; job = job->next)
+		count += !job->task;
+	for (size_t i = 0; run && i < count; i++)
+		run_next(store, first_action(store));
+	pthread_mutex_unlock(&store->mutex);
+	return count > 0;
+}
+
 static void *work(void *data)
 {
 	struct store *store = data;
 
+	database_share(store->database, run_waiting, store);
 	pthread_mutex_lock(&store->mutex);
 	while (!store->stopping) {
-		struct job *job = store->waiting;
-
-		if (!job) {
+		if (store->waiting)
+			run_next(store, &store->waiting);
+		else
 			pthread_cond_wait(&store->wake, &store->mutex);
-			continue;
-		}
-		store->waiting = job->next;
-		pthread_mutex_unlock(&store->mutex);
-
-		job->wrote = database_run(store->database, run_job, job, &job->error) > 0;
-		job->problem = *database_problem(store->database);
-
-		pthread_mutex_lock(&store->mutex);
-		append(&store->finished, job);
-		eventfd_write(store->event_fd, 1);
 	}
 	pthread_mutex_unlock(&store->mutex);
 	return NULL;

@@ -15,7 +15,8 @@ struct database;
 /* Runs on the worker, in one transaction. May leave a new value in *result. */
 typedef int store_action(struct database *database, json_t *args, json_t **result,
 			 struct error *error);
-/* The same for work that is not JSON in and out. It may call actions. */
+/* The same for work that is not JSON in and out. It may call actions, and let others overtake it.
+ */
 typedef int store_task(struct database *database, void *data, struct error *error);
 /* `error` is NULL on success, and then what was written is durable. `result` is borrowed. */
 typedef void store_done(void *data, json_t *result, const struct error *error);

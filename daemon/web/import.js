@@ -3,10 +3,33 @@
 import { button, coalesced, refusal } from "./actions.js";
 import { call, Refusal } from "./api.js";
 import { fill, h, hint, labelled, row, section, table } from "./dom.js";
-import { count } from "./format.js";
+import { count, volts } from "./format.js";
 import { RECORD_HEADINGS, recordCells } from "./history.js";
 
 const DATES = { "": "Detect", dmy: "Day first", mdy: "Month first", ymd: "Year first" };
+
+/** @param {ImportValue | null} value */
+const valueCells = (value) =>
+  [value ? volts(value.vcom) : "No record", value?.measured_at?.slice(0, 16).replace("T", " ")];
+
+/** @param {string} label @param {ImportChange[]} list @param {number} total */
+function changeTable(label, list, total) {
+  if (!total) return [];
+  const headings = ["Model", "Serial", "Fitted", "Old VCOM", "Old date", "New VCOM", "New date"];
+  return [
+    h("p", {}, `${label}: ${total}.`),
+    table(label, headings, list.map((change) => [change.model, change.serial,
+      change.fitted && h("span", { class: "badge", "data-tone": "busy" }, "Fitted"),
+      ...valueCells(change.old), ...valueCells(change.new)])),
+    total > list.length && hint(`These are ${list.length} of them, the fitted modules first.`),
+  ];
+}
+
+/** @param {ImportReport} report */
+const effects = (report) => [
+  ...changeTable("Changes of current value", report.changes, report.changed),
+  ...changeTable("Left out as older", report.older_rows, report.older),
+];
 
 /** @param {ImportReport} report */
 function preview({ rows, added, existing, warning, preview: records }) {
@@ -30,16 +53,18 @@ export function importer(page, imported) {
   const [message, result] = [refusal(), h("div", { class: "stack", "aria-live": "polite" })];
   const file = h("input", { type: "file", accept: ".csv,.tsv,.txt,.json" });
   const charset = h("input", { type: "text", placeholder: "Detect", spellcheck: "false" });
+  const older = h("input", { type: "checkbox", role: "switch" });
   const dates = h("select", {},
     ...Object.entries(DATES).map(([value, label]) => h("option", { value }, label)));
 
   /** It sends the very bytes that were previewed. @param {string} path @param {ArrayBuffer} data */
   const commit = (path, data) => async () => {
     /** @type {ImportReport} */
-    const { added } = await call("POST", path, data);
+    const report = await call("POST", path, data);
     file.value = "";
-    fill(result,
-      h("p", { class: "badge", "data-tone": "good" }, `Imported ${count(added, "record")}.`));
+    older.checked = false;
+    const done = `Imported ${count(report.added, "record")}.`;
+    fill(result, h("p", { class: "badge", "data-tone": "good" }, done), ...effects(report));
     file.focus();
     imported();
   };
@@ -50,6 +75,7 @@ export function importer(page, imported) {
     if (!data) return;
     const options = { model: page.model.name, dates: dates.value, charset: charset.value.trim() };
     const query = new URLSearchParams(Object.entries(options).filter(([, value]) => value));
+    if (older.checked) query.set("allow_older", "true");
     const path = `/calibrations?${query}`;
     /** @type {ImportReport} */
     const report = await call("POST", `${path}&dry_run=true`, data).catch((error) => {
@@ -57,10 +83,10 @@ export function importer(page, imported) {
       throw error;
     });
     const label = `Import ${count(report.added, "record")}`;
-    fill(result, ...preview(report),
+    fill(result, ...preview(report), ...effects(report),
       report.added > 0 && row(button(label, message, commit(path, data), { class: "primary" })));
   });
-  for (const input of [file, dates, charset]) input.addEventListener("change", check);
+  for (const input of [file, dates, charset, older]) input.addEventListener("change", check);
   // Without this, choosing a corrected file of the same name is no change.
   file.addEventListener("click", () => {
     file.value = "";
@@ -70,6 +96,7 @@ export function importer(page, imported) {
   return section("Import",
     hint("A CSV or JSON file. Nothing is stored until you confirm the preview. " +
       "Rows that name no model are taken as this one."),
-    row(labelled("File", file), labelled("Dates", dates), labelled("Code page", charset)),
+    row(labelled("File", file), labelled("Dates", dates), labelled("Code page", charset),
+      labelled("Allow older rows", older)),
     message, result);
 }

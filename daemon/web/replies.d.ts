@@ -81,7 +81,21 @@ interface CalibrationRecord {
   measured_under: Record<string, string | number | boolean> | null;
 }
 
+interface ImportValue { vcom: number | null; measured_at: string | null }
+
+interface ImportChange {
+  model: string;
+  serial: string;
+  fitted: boolean;
+  old: ImportValue | null;
+  new: ImportValue;
+}
+
 interface ImportReport {
+  older: number;
+  changed: number;
+  changes: ImportChange[];
+  older_rows: ImportChange[];
   rows: number;
   added: number;
   existing: number;

@@ -116,7 +116,8 @@ def test_the_derived_id_never_changes(daemon):
 def test_options_settle_what_is_ambiguous(daemon):
     file = "serial,vcom,date,operator\n7,1.454,01/02/03,Иван\n".encode("cp1251")
     for order, day in ("dmy", "2003-02-01"), ("mdy", "2003-01-02"), ("ymd", "2001-02-03"):
-        reply = post(daemon, file, f"model=pd035qx2&charset=windows-1251&dates={order}")
+        reply = post(daemon, file, f"model=pd035qx2&charset=windows-1251&dates={order}"
+                                   "&allow_older=true")
         record, = reply.body["preview"]
         assert (record["operator"], record["measured_at"][:10]) == ("Иван", day)
     assert [record["revision"] for record in stored(daemon)] == [1, 2, 3]
@@ -226,7 +227,7 @@ def test_a_file_that_cannot_be_read(daemon):
 def test_limits(daemon):
     reply = post(daemon, CLEAN + "pd035qx2,7,9\n" * 150)
     assert [error["row"] for error in reply.body["errors"]] == list(range(5, 105))
-    headers = {"Content-Length": str(32 * 2**20 + 1)}
+    headers = {"Content-Length": str(128 * 2**20 + 1)}
     assert daemon.request("POST", "/v1/calibrations", b"", headers).status == 413
     assert counts(post(daemon, CLEAN.encode().ljust(32 * 2**20))) == (3, 0)
 

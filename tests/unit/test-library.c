@@ -191,6 +191,19 @@ START_TEST(records_as_files)
 		ck_assert(!rows && result->added == (i < 2) && result->existing == (i == 2));
 		paneld_release(result);
 	}
+	for (int i = 0; i < 2; i++) {
+		const char *sheet = "serial,vcom,date\nC,1.5,2025-06-01\n";
+		const char *older = "serial,vcom,date\nC,1.2,2025-01-10\n";
+
+		paneld_import_records(live->ctx, sheet, strlen(sheet), PANEL, NULL, NULL, 0, NULL,
+				      NULL);
+		ck_assert_int_eq(paneld_import_records(live->ctx, older, strlen(older), PANEL, NULL,
+						       NULL, i ? PANELD_ALLOW_OLDER : 0, &result,
+						       NULL),
+				 0);
+		ck_assert(result->older == !i && result->changed == i);
+		paneld_release(result);
+	}
 
 	ck_assert_int_eq(paneld_export_records(live->ctx, NULL, "A 1", "csv", file), 0);
 	ck_assert_ptr_nonnull(strstr(text, "\"A 1\",1.454,register,115,"));
