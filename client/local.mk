@@ -1,5 +1,5 @@
 # current:revision:age, by libtool's rules. New functions go into a new node of libpaneld.sym.
-LIBPANELD_VERSION = 0:0:0
+LIBPANELD_VERSION = 1:0:1
 
 lib_LTLIBRARIES = libpaneld.la
 include_HEADERS = client/lib/paneld.h
@@ -31,6 +31,8 @@ pkgconfigdir = $(libdir)/pkgconfig
 pkgconfig_DATA = libpaneld.pc
 
 bin_PROGRAMS += panelctl
+# Its own flags give it its own objects of the files that it shares with the daemon.
+panelctl_CPPFLAGS = $(AM_CPPFLAGS)
 panelctl_LDADD = libpaneld.la $(JANSSON_LIBS) -lm
 panelctl_SOURCES = \
 	client/panelctl/cli.h \
@@ -55,7 +57,10 @@ panelctl_SOURCES = \
 	client/panelctl/outcome.c \
 	client/panelctl/output.c \
 	client/panelctl/output.h \
-	client/panelctl/request.c
+	client/panelctl/request.c \
+	daemon/base/names.c \
+	daemon/base/typed.c \
+	daemon/base/visible.c
 
 bashcompletiondir = $(datadir)/bash-completion/completions
 dist_bashcompletion_DATA = client/panelctl/completion/panelctl

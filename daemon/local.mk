@@ -57,12 +57,18 @@ libdaemon_la_SOURCES = \
 	daemon/base/log.h \
 	daemon/base/loop.c \
 	daemon/base/loop.h \
+	daemon/base/names.c \
+	daemon/base/names.h \
 	daemon/base/text.c \
 	daemon/base/text.h \
 	daemon/base/thread.c \
 	daemon/base/thread.h \
+	daemon/base/typed.c \
+	daemon/base/typed.h \
 	daemon/base/util.c \
 	daemon/base/util.h \
+	daemon/base/visible.c \
+	daemon/base/visible.h \
 	daemon/base/volatile.c \
 	daemon/base/volatile.h \
 	daemon/base/worker.h \

@@ -16,7 +16,8 @@ paneld_fleet_SOURCES = \
 	client/fleet/sheet.h \
 	client/fleet/sync.c \
 	client/panelctl/output.c \
-	client/panelctl/output.h
+	client/panelctl/output.h \
+	daemon/base/visible.c
 nodist_paneld_fleet_SOURCES = postgresql-migrations.c
 
 # In order. One that has been released is never edited.

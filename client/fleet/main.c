@@ -151,8 +151,10 @@ static int run(int argc, char **argv)
 
 int main(int argc, char **argv)
 {
-	int r = run(argc, argv);
+	int r;
 
+	output_guard_terminal();
+	r = run(argc, argv);
 	if ((fflush(stdout) != 0 || ferror(stdout)) && r == 0) {
 		print_error("cannot write the output");
 		return EXIT_FAILURE;

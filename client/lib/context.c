@@ -40,7 +40,7 @@ PANELD_EXPORT int paneld_new(struct paneld **out, const char *url)
 		return -ENOMEM;
 	for (length = strlen(url); url[length - 1] == '/';)
 		length--;
-	ctx->url = strdup(url);
+	ctx->url = has_scheme(url, "unix:") ? strndup(url, length) : strdup(url);
 	ctx->base = has_scheme(url, "unix:") ? strdup("http://localhost") : strndup(url, length);
 	ctx->timeout_ms = DEFAULT_TIMEOUT_MS;
 	if (!ctx->url || !ctx->base) {

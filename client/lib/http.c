@@ -140,8 +140,15 @@ int http_refusal(struct paneld *ctx, const char *body, size_t size)
 	return context_fail(ctx, code, "%s", detail);
 }
 
+static bool is_step(const char *body, size_t size)
+{
+	json_auto_t *json = body ? json_loadb(body, size, 0, NULL) : NULL;
+
+	return json_object_get(json, "step") != NULL;
+}
+
 /* Whether doing it twice is the same as doing it once. Saving a record is not, though a PUT. */
-static bool is_repeatable(const char *method, const char *path)
+static bool is_repeatable(const char *method, const char *path, const char *body, size_t size)
 {
 	static const char *const writes[] = {
 		"/v1/panels/*/power*",	    "/v1/panels/*/backlight", "/v1/panels/*/settings*",
@@ -154,7 +161,7 @@ static bool is_repeatable(const char *method, const char *path)
 		return !strstr(path, "/diagnostics") && !strstr(path, "from=panel");
 	for (size_t i = 0; i < sizeof(writes) / sizeof(writes[0]); i++)
 		if (fnmatch(writes[i], path, FNM_PATHNAME) == 0)
-			return true;
+			return !strstr(path, "/backlight") || !is_step(body, size);
 	return false;
 }
 
@@ -296,7 +303,7 @@ PANELD_EXPORT int paneld_request(struct paneld *ctx, const char *method, const c
 		r = prepare(ctx, method, path, body, body_size);
 	}
 	if (r == 0)
-		r = perform(ctx, is_repeatable(method, path), &buffer);
+		r = perform(ctx, is_repeatable(method, path, body, body_size), &buffer);
 	if (!reply || !buffer.size || !ctx->http_status) {
 		free(buffer.data);
 		buffer = (struct buffer){ 0 };

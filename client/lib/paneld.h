@@ -141,6 +141,8 @@ int paneld_set_power(struct paneld *ctx, const char *panel, enum paneld_power st
 /* Returns as the fade begins. */
 int paneld_set_backlight(struct paneld *ctx, const char *panel, double percent,
 			 unsigned int fade_ms);
+/* Adds -100 to 100 to the level, in one go in the daemon. The sum stops at 0 and 100. */
+int paneld_step_backlight(struct paneld *ctx, const char *panel, double step, unsigned int fade_ms);
 
 /* Registers, which go by their datasheet name or by "0x" and their address. */
 

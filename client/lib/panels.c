@@ -65,6 +65,13 @@ PANELD_EXPORT int paneld_set_backlight(struct paneld *ctx, const char *panel, do
 		NULL, "PUT", "/panels/%s/backlight", panel);
 }
 
+PANELD_EXPORT int paneld_step_backlight(struct paneld *ctx, const char *panel, double step,
+					unsigned int fade_ms)
+{
+	return call_with(ctx, json_pack("{s:f, s:I}", "step", step, "fade_ms", (json_int_t)fade_ms),
+			 NULL, "PUT", "/panels/%s/backlight", panel);
+}
+
 PANELD_EXPORT int paneld_set_module(struct paneld *ctx, const char *panel, const char *serial)
 {
 	return call_to_write(ctx, json_pack("{s:s}", "serial", serial), "PUT", "/panels/%s/module",

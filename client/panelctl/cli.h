@@ -81,8 +81,8 @@ int cli_show_text(struct cli *cli, char *path);
 const char *cli_flag(const struct cli *cli, const char *name);
 /* A number, true, false or {"code": N} as JSON has it, and anything else as a string. */
 json_t *cli_value(const char *text);
-/* Adds the option, if it was given, to the object under that key. */
-void cli_copy_option(const struct cli *cli, const char *name, json_t *object, const char *key);
+/* Adds a number, which may name its unit, to the object. NULL adds none. Returns an exit code. */
+int cli_put_quantity(const char *text, const char *unit, json_t *object, const char *key);
 /* Makes an object of the NAME=VALUE arguments from `first` on. */
 int cli_assignments(const struct cli *cli, int first, json_t *(*parse)(const char *text),
 		    json_t **object);
@@ -98,6 +98,8 @@ void print_written(const struct cli *cli, const json_t *reply);
 void print_stored(const json_t *status);
 /* The command that saves the trial, as this user has to type it. */
 void print_how_to_keep(const struct cli *cli);
+/* The same for the factory's value. */
+void print_how_to_take_otp(const struct cli *cli);
 
 /* The commands. */
 typedef int command_fn(struct cli *cli);

@@ -181,9 +181,25 @@ static int follow(struct cli *cli, json_t **search)
 			search);
 }
 
+/* Follows the result, or its save, where the factory's value would do as well. */
+static void print_choice(const struct cli *cli, const json_t *search)
+{
+	double found = json_number_value(member(search, "flicker_percent"));
+	double otp = json_number_value(member(search, "otp.flicker_percent"));
+
+	if (cli->json || !json_is_true(member(search, "otp.good_enough")))
+		return;
+	if (cli_option(cli, "save"))
+		printf("Saved the search's %.3f V, since --save stores what the search finds and never the OTP value.\n",
+		       json_number_value(member(search, "vcom")));
+	if (otp < found)
+		printf("The OTP value measured better: %.2f %% against %.2f %%.\n", otp, found);
+	print_how_to_take_otp(cli);
+}
+
 static void print_result(const struct cli *cli, const json_t *search)
 {
-	printf("The best VCOM is %.3f V (code %d), with %.2f %% flicker.\n",
+	printf("The best VCOM that can be set is %.3f V (code %d), with %.2f %% flicker.\n",
 	       json_number_value(member(search, "vcom")),
 	       (int)json_integer_value(member(search, "vcom_code")),
 	       json_number_value(member(search, "flicker_percent")));
@@ -234,7 +250,10 @@ static int by_search(struct cli *cli)
 		print_result(cli, search);
 	else if (!cli_option(cli, "save"))
 		print_json(search);
-	return cli_option(cli, "save") ? calibration_save(cli, NULL) : 0;
+	r = cli_option(cli, "save") ? calibration_save(cli, NULL) : 0;
+	if (r == 0)
+		print_choice(cli, search);
+	return r;
 }
 
 int run_calibrate(struct cli *cli)

@@ -55,18 +55,20 @@ int run_preset_delete(struct cli *cli)
 
 int run_preset_save(struct cli *cli)
 {
-	json_auto_t *settings = NULL;
-	json_t *body;
+	const char *level = cli_option(cli, "backlight");
+	json_auto_t *settings = NULL, *body = NULL;
 	int r = cli_assignments(cli, 2, cli_value, &settings);
 
 	if (r)
 		return r;
-	if (cli->count == 2 && !cli_option(cli, "backlight"))
+	if (level && *level == '+')
+		return cli_usage(cli, "a preset holds a level, and not a step");
+	if (cli->count == 2 && !level)
 		body = json_pack("{s:s}", "from_panel", cli->args[0]);
 	else
 		body = json_pack("{s:O}", "settings", settings);
-	cli_copy_option(cli, "backlight", body, "backlight");
-	return show(cli, "PUT", "/models/%s/presets/%s?force=%s", body, NULL);
+	r = cli_put_quantity(level, "%", body, "backlight");
+	return r ? r : show(cli, "PUT", "/models/%s/presets/%s?force=%s", json_incref(body), NULL);
 }
 
 int run_preset_apply(struct cli *cli)

@@ -1,3 +1,4 @@
+#include "base/names.h"
 #include "cli.h"
 
 #include <string.h>
@@ -27,6 +28,21 @@ static const json_t *find_description(const json_t *model, const char *name)
 	return found;
 }
 
+static int explain_setting(const char *panel, const char *typed, json_t *settings)
+{
+	char offer[NAMES_OFFER_SIZE];
+	_free_ char *names = NULL;
+	const char *name;
+	json_t *value;
+
+	json_object_foreach(settings, name, value)
+		names_add(&names, name);
+	names_offer(offer, typed, names);
+	print_error("%s has no setting \"%s\"%s; panelctl get %s lists them", panel, typed, offer,
+		    panel);
+	return EXIT_REFUSED;
+}
+
 /* Leaves in the reply only the settings that the arguments name, if they name any. */
 static int select_named(const struct cli *cli, const json_t *model, json_t *reply, bool must_exist)
 {
@@ -36,11 +52,9 @@ static int select_named(const struct cli *cli, const json_t *model, json_t *repl
 		const char *name = member_text(find_description(model, cli->args[i]), "name");
 		json_t *value = json_object_get(member(reply, "settings"), name);
 
-		if (!value && must_exist) {
-			print_error("%s has no setting \"%s\"; panelctl get %s lists them",
-				    cli->args[0], cli->args[i], cli->args[0]);
-			return EXIT_REFUSED;
-		}
+		if (!value && must_exist)
+			return explain_setting(cli->args[0], cli->args[i],
+					       member(reply, "settings"));
 		json_object_set(selected, name, value);
 	}
 	if (cli->count > 1)

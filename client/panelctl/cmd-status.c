@@ -181,16 +181,19 @@ static void print_backlight(const struct cli *cli, json_t *status)
 
 int run_backlight(struct cli *cli)
 {
-	json_t *body;
+	json_auto_t *body = json_object();
+	const char *level = cli->args[1];
+	int r;
 
 	if (cli->count == 1)
 		return cli_show(cli, "GET", cli_path("/panels/%s", cli->args[0]), NULL,
 				print_backlight);
-	if (cli->args[1][strlen(cli->args[1]) - 1] == '%')
-		cli->args[1][strlen(cli->args[1]) - 1] = '\0';
-	body = json_pack("{s:o}", "percent", cli_value(cli->args[1]));
-	cli_copy_option(cli, "fade", body, "fade_ms");
-	return cli_show(cli, "PUT", cli_path("/panels/%s/backlight", cli->args[0]), body, NULL);
+	r = cli_put_quantity(level, "%", body, *level == '+' || *level == '-' ? "step" : "percent");
+	if (r == 0)
+		r = cli_put_quantity(cli_option(cli, "fade"), "ms", body, "fade_ms");
+	return r ? r
+		 : cli_show(cli, "PUT", cli_path("/panels/%s/backlight", cli->args[0]),
+			    json_incref(body), NULL);
 }
 
 static void print_module(const struct cli *cli, json_t *status)

@@ -73,7 +73,7 @@ static void print_event(struct cli *cli, const struct paneld_event *event, json_
 	if (cli->json) {
 		json_auto_t *wrapped = json_pack("{s:s, s:O}", "event", event->type, "data", data);
 
-		json_dumpf(wrapped, stdout, JSON_REAL_PRECISION(12));
+		print_json_line(wrapped);
 	} else {
 		if (strcmp(event->type, "status") == 0)
 			learn_settings(cli, event->panel, known);

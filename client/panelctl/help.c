@@ -48,7 +48,7 @@ void help_command(const struct command *command)
 
 int cli_usage(const struct cli *cli, const char *format, ...)
 {
-	char text[512];
+	char text[1024];
 	va_list args;
 
 	va_start(args, format);

@@ -1,4 +1,5 @@
 /* panelctl: paneld's command line. */
+#include "base/names.h"
 #include "cli.h"
 
 #include <errno.h>
@@ -8,6 +9,25 @@
 /* Keeps getopt's own return values apart from places in the table. */
 #define FIRST_OPTION 256
 
+/* In order, so that -10 or -.5, which getopt takes for options, keep their place among the words.
+ */
+#define SHORT_OPTIONS "-:h0::1::2::3::4::5::6::7::8::9::.::"
+
+static int explain_option(const struct cli *cli, const char *typed)
+{
+	_free_ char *names = NULL, *name = format_text("%.*s", (int)strcspn(typed, "="), typed);
+	char offer[NAMES_OFFER_SIZE];
+
+	for (const struct cli_option *option = cli_options; option->name; option++) {
+		_free_ char *dashed = format_text("--%s", option->name);
+
+		names_add(&names, dashed);
+	}
+	names_offer(offer, name, names);
+	return cli_usage(cli, "unknown option %s%s", typed, offer);
+}
+
+/* Leaves the words that are no options in cli->args, which is the start of argv. */
 static int parse_options(struct cli *cli, int argc, char **argv)
 {
 	struct option options[OPTIONS_MAX] = { 0 };
@@ -18,7 +38,12 @@ static int parse_options(struct cli *cli, int argc, char **argv)
 					 cli_options[i].value ? required_argument : no_argument,
 					 NULL, FIRST_OPTION + i };
 	opterr = 0;
-	for (int found; (found = getopt_long(argc, argv, ":h", options, NULL)) != -1;) {
+	cli->args = argv;
+	for (int found; (found = getopt_long(argc, argv, SHORT_OPTIONS, options, NULL)) != -1;) {
+		if (found == 1 || found == '.' || (found >= '0' && found <= '9')) {
+			cli->args[cli->count++] = argv[optind - 1];
+			continue;
+		}
 		for (int i = 0; found == 'h' && options[i].name; i++)
 			if (strcmp(options[i].name, "help") == 0)
 				found = options[i].val;
@@ -27,9 +52,12 @@ static int parse_options(struct cli *cli, int argc, char **argv)
 		if (found < FIRST_OPTION && optopt && optopt < FIRST_OPTION)
 			return cli_usage(cli, "unknown option -%c", optopt);
 		if (found < FIRST_OPTION)
-			return cli_usage(cli, "unknown option %s", argv[optind - 1]);
+			return explain_option(cli, argv[optind - 1]);
 		cli->options[found - FIRST_OPTION] = optarg ? optarg : "";
 	}
+	while (optind < argc)
+		cli->args[cli->count++] = argv[optind++];
+	cli->args[cli->count] = NULL;
 	cli->json = cli_option(cli, "json") != NULL;
 	return 0;
 }
@@ -58,7 +86,9 @@ static int check_usage(const struct cli *cli)
 static int explain_missing_command(const struct cli *cli, char **words, int count)
 {
 	_free_ char *group = format_text("%s%s", count ? words[0] : "", count ? " " : "");
-	bool asked = cli_option(cli, "help") != NULL;
+	bool asked = cli_option(cli, "help") != NULL, in_group = false;
+	_free_ char *names = NULL, *typed = NULL;
+	char offer[NAMES_OFFER_SIZE];
 
 	for (const struct command *command = commands; command->name && count <= 1; command++) {
 		if (strncmp(command->name, group, strlen(group)) == 0) {
@@ -66,7 +96,18 @@ static int explain_missing_command(const struct cli *cli, char **words, int coun
 			return asked ? EXIT_SUCCESS : EXIT_USAGE;
 		}
 	}
-	return cli_usage(cli, "unknown command \"%s%s\"", count > 1 ? group : "", words[count > 1]);
+	for (const struct command *command = commands; command->name; command++) {
+		_free_ char *first =
+			format_text("%.*s", (int)strcspn(command->name, " "), command->name);
+
+		names_add(&names, command->name);
+		in_group |= strchr(command->name, ' ') && names_are_near(words[0], first) &&
+			    count > 1 && names_are_near(words[1], strchr(command->name, ' ') + 1);
+		in_group |= count > 1 && strcmp(words[0], first) == 0;
+	}
+	typed = format_text("%s%s", in_group ? group : "", words[in_group]);
+	names_offer(offer, typed, names);
+	return cli_usage(cli, "unknown command \"%s\"%s", typed, offer);
 }
 
 static int run(struct cli *cli, int argc, char **argv)
@@ -81,15 +122,15 @@ static int run(struct cli *cli, int argc, char **argv)
 	if (cli_option(cli, "version"))
 		return puts("panelctl " PACKAGE_VERSION) < 0;
 
-	cli->command = command_find(argv + optind, argc - optind, &used);
+	cli->command = command_find(cli->args, cli->count, &used);
 	if (!cli->command)
-		return explain_missing_command(cli, argv + optind, argc - optind);
+		return explain_missing_command(cli, cli->args, cli->count);
 	if (cli_option(cli, "help")) {
 		help_command(cli->command);
 		return EXIT_SUCCESS;
 	}
-	cli->args = argv + optind + used;
-	cli->count = argc - optind - used;
+	cli->args += used;
+	cli->count -= used;
 	r = check_usage(cli);
 	if (r == 0)
 		r = cli_connect(cli);
@@ -99,8 +140,10 @@ static int run(struct cli *cli, int argc, char **argv)
 int main(int argc, char **argv)
 {
 	struct cli cli = { 0 };
-	int r = run(&cli, argc, argv);
+	int r;
 
+	output_guard_terminal();
+	r = run(&cli, argc, argv);
 	paneld_free(cli.ctx);
 	errno = 0;
 	if ((fflush(stdout) != 0 || ferror(stdout)) && r == 0) {

@@ -8,29 +8,46 @@
 /* As one word for a shell. */
 static void print_word(const char *word)
 {
+	_free_ char *copy = format_text("%s", word);
+
 	if (*word && !word[strspn(word, SHELL_SAFE)]) {
 		printf(" %s", word);
 		return;
 	}
 	fputs(" '", stdout);
-	for (; *word; word++)
-		print_text(stdout, PLAIN, *word == '\'' ? "'\\''" : (char[]){ *word, '\0' });
+	for (char *rest = copy; rest;) {
+		print_text(stdout, PLAIN, strsep(&rest, "'"));
+		fputs(rest ? "'\\''" : "", stdout);
+	}
 	putchar('\'');
+}
+
+static void print_save_command(const struct cli *cli, const char *purpose, const char *value)
+{
+	static const char *const carried[] = { "url",  "token-file", "ca-file",
+					       "note", "operator",   "lot" };
+
+	printf("%s: panelctl calibration save", purpose);
+	print_word(cli->args[0]);
+	if (value)
+		print_word(value);
+	for (size_t i = 0; i < sizeof(carried) / sizeof(carried[0]); i++) {
+		if (!cli_option(cli, carried[i]))
+			continue;
+		printf(" --%s", carried[i]);
+		print_word(cli_option(cli, carried[i]));
+	}
+	putchar('\n');
 }
 
 void print_how_to_keep(const struct cli *cli)
 {
-	static const char *const connection[] = { "url", "token-file", "ca-file" };
+	print_save_command(cli, "To keep it", NULL);
+}
 
-	fputs("To keep it: panelctl calibration save", stdout);
-	print_word(cli->args[0]);
-	for (size_t i = 0; i < sizeof(connection) / sizeof(connection[0]); i++) {
-		if (!cli_option(cli, connection[i]))
-			continue;
-		printf(" --%s", connection[i]);
-		print_word(cli_option(cli, connection[i]));
-	}
-	putchar('\n');
+void print_how_to_take_otp(const struct cli *cli)
+{
+	print_save_command(cli, "To use the OTP value instead", "otp");
 }
 
 static void print_trial(const struct cli *cli, const json_t *trial)

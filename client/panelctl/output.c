@@ -1,4 +1,5 @@
 #include "output.h"
+#include "base/visible.h"
 
 #include <stdarg.h>
 #include <string.h>
@@ -68,6 +69,57 @@ char *value_text(const json_t *value)
 	return or_exit(json_dumps(value, JSON_ENCODE_ANY | JSON_REAL_PRECISION(12)));
 }
 
+static char *visible_text(const char *text, const char *kept)
+{
+	size_t size = strlen(text) * VISIBLE_GROWTH + 1;
+	char *shown = or_exit(malloc(size));
+
+	visible_copy(shown, size, text, kept);
+	return shown;
+}
+
+static char *visible_line(const char *text)
+{
+	_free_ char *line = format_text("%s", text);
+
+	for (char *at = line; *at; at++)
+		if ((unsigned char)*at < ' ' || *at == 0x7f)
+			*at = ' ';
+	return visible_text(line, "");
+}
+
+/* The true standard output, while stdout is the filter in front of it. */
+static FILE *screen;
+
+/* `held` has the start of a character that the last write cut in two. */
+static ssize_t write_filtered(void *held, const char *data, size_t size)
+{
+	_free_ char *text = format_text("%s%.*s", (char *)held, (int)size, data), *shown = NULL;
+	size_t length = strlen(text), last = length;
+	uint32_t point;
+
+	while (last > 0 && length - last < 3 && (text[--last] & 0xc0) == 0x80)
+		;
+	if ((text[last] & 0xc0) != 0xc0 || visible_decode(text + last, &point))
+		last = length;
+	memcpy(held, text + last, length - last + 1);
+	text[last] = '\0';
+	shown = visible_text(text, "\t\r\n");
+	return fputs(shown, screen) < 0 || fflush(screen) != 0 ? 0 : (ssize_t)size;
+}
+
+void output_guard_terminal(void)
+{
+	static char held[4];
+
+	if (!isatty(STDOUT_FILENO))
+		return;
+	screen = stdout;
+	stdout =
+		or_exit(fopencookie(held, "w", (cookie_io_functions_t){ .write = write_filtered }));
+	setvbuf(stdout, NULL, _IOLBF, 0);
+}
+
 static bool wants_colour(FILE *file)
 {
 	const char *never = getenv("NO_COLOR"), *terminal = getenv("TERM");
@@ -81,14 +133,15 @@ void print_text(FILE *file, enum colour colour, const char *text)
 	static const char *const codes[] = {
 		[BOLD] = "1", [GREEN] = "32", [YELLOW] = "33", [RED] = "31"
 	};
-	bool coloured = colour != PLAIN && wants_colour(file);
+	FILE *unfiltered = file == stdout && screen ? screen : file;
+	_free_ char *line = visible_line(text);
 
-	if (coloured)
-		fprintf(file, "\033[%sm", codes[colour]);
-	for (; *text; text++)
-		fputc((unsigned char)*text < ' ' || *text == 0x7f ? ' ' : *text, file);
-	if (coloured)
-		fputs("\033[0m", file);
+	if (colour == PLAIN || !wants_colour(unfiltered)) {
+		fputs(line, file);
+		return;
+	}
+	fflush(file);
+	fprintf(unfiltered, "\033[%sm%s\033[0m", codes[colour], line);
 }
 
 void print_error(const char *format, ...)
@@ -105,9 +158,32 @@ void print_error(const char *format, ...)
 	fputc('\n', stderr);
 }
 
+static void dump_json(const json_t *json, size_t flags)
+{
+	_free_ char *text = json_dumps(json, flags | JSON_ENCODE_ANY | JSON_REAL_PRECISION(12));
+	uint32_t point;
+	size_t length;
+
+	for (const char *at = text; at && *at && (length = visible_decode(at, &point));
+	     at += length) {
+		if (point == '\n' || !visible_is_hidden(point))
+			fwrite(at, 1, length, stdout);
+		else if (point < 0x10000)
+			printf("\\u%04X", point);
+		else
+			printf("\\u%04X\\u%04X", 0xd800 + ((point - 0x10000) >> 10),
+			       0xdc00 + (point & 0x3ff));
+	}
+}
+
+void print_json_line(const json_t *json)
+{
+	dump_json(json, 0);
+}
+
 void print_json(const json_t *json)
 {
-	json_dumpf(json, stdout, JSON_INDENT(2) | JSON_ENCODE_ANY | JSON_REAL_PRECISION(12));
+	dump_json(json, JSON_INDENT(2));
 	putchar('\n');
 }
 
@@ -128,7 +204,8 @@ struct table *table_new(const char *headings)
 void table_add(struct table *table, enum colour colour, char *text)
 {
 	table->cells = or_exit(reallocarray(table->cells, table->count + 1, sizeof(*table->cells)));
-	table->cells[table->count++] = (struct cell){ text, colour };
+	table->cells[table->count++] = (struct cell){ visible_line(text), colour };
+	free(text);
 }
 
 void table_add_member(struct table *table, const json_t *json, const char *path)

@@ -35,9 +35,18 @@ const char *member_text(const json_t *json, const char *path);
 /* A new string: "-" for null, "code:N" for a raw code. */
 char *value_text(const json_t *value);
 
+/*
+ * If standard output is a terminal, filters all that goes there, such as an export. A file or a
+ * pipe gets such data byte for byte.
+ */
+void output_guard_terminal(void);
+/* As one line, with hidden characters named: <U+202E>. */
 void print_text(FILE *file, enum colour colour, const char *text);
 void print_error(const char *format, ...) __attribute__((format(printf, 1, 2)));
+/* Hidden characters become escapes, which parse to the same text. */
 void print_json(const json_t *json);
+/* The same on one line, which it does not end. */
+void print_json_line(const json_t *json);
 /* An object's members as aligned names and values. */
 void print_members(json_t *object);
 

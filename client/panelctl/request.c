@@ -1,3 +1,4 @@
+#include "base/typed.h"
 #include "cli.h"
 
 #include <ctype.h>
@@ -49,10 +50,9 @@ static int set_token(struct cli *cli)
 int cli_connect(struct cli *cli)
 {
 	const char *ca_file = cli_option(cli, "ca-file"), *timeout = cli_option(cli, "timeout");
-	char *end = NULL;
-	double seconds = timeout ? strtod(timeout, &end) : 0;
+	double seconds = 0;
 
-	if (timeout && (*end || !(seconds > 0 && seconds < 1e6)))
+	if (timeout && (!typed_quantity(timeout, "s", &seconds) || !(seconds > 0 && seconds < 1e6)))
 		return cli_usage(cli, "--timeout takes a number of seconds above 0");
 	if (paneld_new(&cli->ctx, cli_option(cli, "url")) < 0)
 		return cli_usage(
@@ -191,10 +191,18 @@ json_t *cli_value(const char *text)
 	return json_string(text);
 }
 
-void cli_copy_option(const struct cli *cli, const char *name, json_t *object, const char *key)
+int cli_put_quantity(const char *text, const char *unit, json_t *object, const char *key)
 {
-	if (cli_option(cli, name))
-		json_object_set_new(object, key, cli_value(cli_option(cli, name)));
+	double number;
+
+	if (!text)
+		return 0;
+	if (!typed_quantity(text, unit, &number)) {
+		print_error("%s: \"%s\" is no number in %s", key, text, unit);
+		return EXIT_REFUSED;
+	}
+	json_object_set_new(object, key, json_real(number));
+	return 0;
 }
 
 int cli_assignments(const struct cli *cli, int first, json_t *(*parse)(const char *text),
@@ -206,6 +214,11 @@ int cli_assignments(const struct cli *cli, int first, json_t *(*parse)(const cha
 
 		if (!equals || equals == name)
 			return cli_usage(cli, "\"%s\" is not NAME=VALUE", name);
+		if (strncmp(equals, "=code:", 6) == 0 && typed_base_is_unclear(equals + 6))
+			return cli_usage(
+				cli,
+				"%s is ambiguous with its leading zero; write code:0x%s for hex, or drop the zero",
+				name, equals + 6);
 		if (json_object_getn(*object, name, (size_t)(equals - name)))
 			return cli_usage(cli, "%.*s is given twice", (int)(equals - name), name);
 		if (json_object_setn_new(*object, name, (size_t)(equals - name),

@@ -67,3 +67,6 @@ json_t *api_register_to_json(const struct model *model, const struct regs *regs,
 int api_write(struct request *request, const struct layer *edit);
 /* Fails if the object names a setting that is not for the client's role. */
 int api_check_settings_role(struct request *request, json_t *settings);
+
+/* Adds ", such as {...}" with the example of the route's body in the OpenAPI document. */
+void api_append_example(const struct route *route, struct error *error);

@@ -100,13 +100,30 @@ int api_put_power(struct request *request)
 	return wait ? 0 : request_reply(request, 202, api_panel_status(request->slot));
 }
 
+static int get_level(struct request *request, double *percent)
+{
+	double step;
+	int r;
+
+	if (!json_has(request->body, "step"))
+		return json_get_number(request->body, "percent", 0, 100, percent, &request->error);
+	r = json_get_number(request->body, "step", -100, 100, &step, &request->error);
+	if (r == 0 && json_has(request->body, "percent"))
+		r = error_set(&request->error, EINVAL,
+			      "percent and step are both given; allowed: one of them");
+	/* Rounded, so that steps of 0.1 come back to a true 0, which is dark. */
+	*percent = fmin(
+		fmax(round((request->slot->panel->backlight.percent + step) * 1e6) / 1e6, 0), 100);
+	return r;
+}
+
 int api_put_backlight(struct request *request)
 {
 	double percent, fade_ms = 0;
-	int r = json_check_keys(request->body, "percent, fade_ms", &request->error);
+	int r = json_check_keys(request->body, "percent, step, fade_ms", &request->error);
 
 	if (r == 0)
-		r = json_get_number(request->body, "percent", 0, 100, &percent, &request->error);
+		r = get_level(request, &percent);
 	if (r == 0 && json_has(request->body, "fade_ms"))
 		r = json_get_number(request->body, "fade_ms", 0, FADE_MS_MAX, &fade_ms,
 				    &request->error);

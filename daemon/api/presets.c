@@ -33,14 +33,16 @@ static json_t *find_preset(struct request *request, const char *name)
 {
 	_json_ json_t *presets = all_presets(request);
 	json_t *preset = preset_pick(presets, name);
+	_free_ char *names = NULL;
 	size_t i;
 
 	if (preset)
 		return json_incref(preset);
-	(void)error_set(&request->error, ENOENT,
-			"%s has no preset \"%.80s\"; allowed:", request->model->name, name);
+	(void)error_set(&request->error, ENOENT, "%s has no preset \"%.80s\"", request->model->name,
+			name);
 	json_array_foreach(presets, i, preset)
-		error_list(&request->error, json_text(preset, "name"));
+		names_add(&names, json_text(preset, "name"));
+	error_offer(&request->error, name, names);
 	request_fail(request, &request->error);
 	return NULL;
 }

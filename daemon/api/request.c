@@ -1,6 +1,7 @@
 #include "api/request.h"
 
 #include "base/text.h"
+#include "base/typed.h"
 
 #include <inttypes.h>
 
@@ -62,12 +63,12 @@ int request_get_choice(struct request *request, const char *name, const char *ch
 
 int request_get_flag(struct request *request, const char *name, bool *value)
 {
-	const char *text = NULL;
-	int r = request_get_choice(request, name, "true, false, 1, 0", &text);
+	const char *text = json_text(request->http.query, name);
 
-	if (text)
-		*value = text_in_list("true, 1", text);
-	return r;
+	if (text && !typed_flag(text, value))
+		return error_set(&request->error, EINVAL,
+				 "%s=%.80s is unknown; allowed: true, false", name, text);
+	return 0;
 }
 
 int request_get_unsigned(struct request *request, const char *name, uint64_t max, uint64_t *value)

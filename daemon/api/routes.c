@@ -1,6 +1,7 @@
 #include "api/routes.h"
 
 #include "api/audit.h"
+#include "api/handlers.h"
 #include "base/text.h"
 
 #include <string.h>
@@ -49,7 +50,10 @@ static int check_request(struct request *request, bool reads)
 		r = request_need_role(request, ROLE_TECHNICIAN, "force");
 	if (r < 0 || reads || route->upload_max || strcmp(route->method, "DELETE") == 0)
 		return r;
-	return http_parse_body(&request->http, &request->body, &request->error);
+	r = http_parse_body(&request->http, &request->body, &request->error);
+	if (r < 0 && http_body_is_form(&request->http))
+		api_append_example(route, &request->error);
+	return r;
 }
 
 static void dispatch(struct http_request *http)

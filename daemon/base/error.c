@@ -1,6 +1,7 @@
 #include "base/error.h"
 
 #include "base/text.h"
+#include "base/visible.h"
 
 #include <stdarg.h>
 #include <stdio.h>
@@ -9,9 +10,12 @@
 static _printf_(3, 0) void write_at(struct error *error, size_t offset, const char *format,
 				    va_list args)
 {
-	vsnprintf(error->text + offset, sizeof(error->text) - offset, format, args);
+	char text[sizeof(error->text)];
+
+	vsnprintf(text, sizeof(text), format, args);
 	/* The text quotes users' input, and goes into JSON and the log. */
-	text_sanitize(error->text);
+	text_sanitize(text);
+	visible_copy(error->text + offset, sizeof(error->text) - offset, text, "");
 }
 
 void error_format(struct error *error, const char *format, ...)
@@ -41,6 +45,14 @@ void error_prefix(struct error *error, const char *format, ...)
 	write_at(error, 0, format, args);
 	va_end(args);
 	error_append(error, ": %s", inner.text);
+}
+
+void error_offer(struct error *error, const char *typed, const char *list)
+{
+	char offer[NAMES_OFFER_SIZE];
+
+	names_offer(offer, typed, list);
+	error_append(error, "%s", offer);
 }
 
 void error_list(struct error *error, const char *item)

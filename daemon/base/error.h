@@ -9,6 +9,7 @@
  */
 #pragma once
 
+#include "base/names.h"
 #include "base/util.h"
 
 #include <errno.h>
@@ -24,6 +25,8 @@ void error_append(struct error *error, const char *format, ...) _printf_(2, 3);
 void error_prefix(struct error *error, const char *format, ...) _printf_(2, 3);
 /* Adds one more allowed value: "...allowed: a, b". The text must end in ':' before the first. */
 void error_list(struct error *error, const char *item);
+/* Adds the names in the list that are nearest to an unknown one, and what is allowed. */
+void error_offer(struct error *error, const char *typed, const char *list);
 
 static inline int error_code(struct error *error, int code)
 {

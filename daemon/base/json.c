@@ -91,10 +91,13 @@ int json_check_keys(json_t *object, const char *allowed, struct error *error)
 	const char *key;
 	json_t *value;
 
-	json_object_foreach(object, key, value)
-		if (!text_in_list(allowed, key))
-			return error_set(error, EINVAL, "unknown key \"%.80s\"; allowed: %s", key,
-					 *allowed ? allowed : "none");
+	json_object_foreach(object, key, value) {
+		if (text_in_list(allowed, key))
+			continue;
+		error_format(error, "unknown key \"%.80s\"", key);
+		error_offer(error, key, allowed);
+		return error_code(error, EINVAL);
+	}
 	return 0;
 }
 

@@ -1,6 +1,7 @@
 #include "base/log.h"
 
 #include "base/text.h"
+#include "base/visible.h"
 
 #include <stdarg.h>
 #include <stdio.h>
@@ -50,7 +51,7 @@ static void send_to_journal(int priority, const char *panel, const char *field, 
 
 void log_with_field(int priority, const char *panel, const char *field, const char *format, ...)
 {
-	char text[1200];
+	char text[1200], shown[2 * sizeof(text)];
 	va_list args;
 	int length;
 
@@ -61,9 +62,10 @@ void log_with_field(int priority, const char *panel, const char *field, const ch
 	vsnprintf(text + length, sizeof(text) - (size_t)length, format, args);
 	va_end(args);
 	text_sanitize(text);
+	visible_copy(shown, sizeof(shown), text, "");
 
 	if (stderr_is_journal())
-		send_to_journal(priority, panel, field, text);
+		send_to_journal(priority, panel, field, shown);
 	else
-		fprintf(stderr, "paneld: %s\n", text);
+		fprintf(stderr, "paneld: %s\n", shown);
 }

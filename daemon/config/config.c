@@ -126,7 +126,7 @@ static int read_section(struct config *config, struct section *section, struct e
 
 	if (strcasecmp(name, "daemon") == 0) {
 		r = section_read_keys(section, daemon_keys, config, error);
-		return r < 0 ? r : section_check_unused(section, daemon_keys, error);
+		return r < 0 ? r : section_check_unused(section, daemon_keys, NULL, error);
 	}
 	if (strncasecmp(name, "panel", 5) == 0 && isblank((unsigned char)name[5]))
 		r = add_slot(config, text_trim(name + 5), error);

@@ -40,7 +40,7 @@ int board_layer_read(struct panel_options *panel, struct section *section, struc
 
 /* wiring.c: the rest of that section. */
 int wiring_read(struct config *config, struct section *section, struct error *error);
-/* Adds the keys to an error's list of what is allowed. */
-void wiring_list_keys(const struct model *model, struct error *error);
+/* Adds the keys to a list of names. */
+void wiring_list_keys(const struct model *model, char **names);
 /* Judges the keys together. */
 int wiring_check(struct slot_config *slot, const struct section *section, struct error *error);

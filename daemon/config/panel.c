@@ -69,7 +69,7 @@ static int parse_start(void *context, const char *value, struct error *error)
 static int parse_frame_rate(void *context, const char *value, struct error *error)
 {
 	double hz;
-	int r = value_to_number(value, 10, 120, &hz, error);
+	int r = value_to_quantity(value, "Hz", 10, 120, &hz, error);
 
 	if (r == 0)
 		slot_of(context)->panel.frame_us = (uint64_t)ceil(1e6 / hz);
@@ -140,7 +140,7 @@ static int parse_lamp_min(void *context, const char *value, struct error *error)
 
 	if (!panel->model->backlight.least_percent)
 		return error_set(error, EINVAL, "a %s has no lamp", panel->model->name);
-	return value_to_number(value, 0, 100, &panel->least_percent, error);
+	return value_to_quantity(value, "%", 0, 100, &panel->least_percent, error);
 }
 
 /* In the order in which they are read. */
@@ -163,12 +163,14 @@ static const struct key keys[] = {
 int slot_config_read(struct config *config, struct section *section, struct error *error)
 {
 	struct slot_config *slot = &config->slots[config->slot_count - 1];
+	_free_ char *names = NULL;
 	int r = section_read_key(section, &keys[0], slot, error);
 
 	if (r == 0 && !slot->panel.model) {
-		error_format(error, "model is missing; allowed:");
+		error_format(error, "model is missing");
 		for (size_t i = 0; models[i]; i++)
-			error_list(error, models[i]->name);
+			names_add(&names, models[i]->name);
+		error_offer(error, "", names);
 		return section_blame(section, NULL, error);
 	}
 	if (r == 0)
@@ -179,10 +181,8 @@ int slot_config_read(struct config *config, struct section *section, struct erro
 		r = wiring_read(config, section, error);
 	if (r < 0)
 		return r;
-	r = section_check_unused(section, keys, error);
-	if (r < 0) {
-		error_list(error, "input, set.NAME, register.NAME");
-		wiring_list_keys(slot->panel.model, error);
-	}
+	names_add(&names, "input, set.NAME, register.NAME");
+	wiring_list_keys(slot->panel.model, &names);
+	r = section_check_unused(section, keys, names, error);
 	return r < 0 ? r : wiring_check(slot, section, error);
 }

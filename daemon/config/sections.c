@@ -1,6 +1,7 @@
 #include "config/sections.h"
 
 #include "base/text.h"
+#include "base/typed.h"
 
 #include <ctype.h>
 #include <ini.h>
@@ -212,14 +213,20 @@ int section_read_keys(struct section *section, const struct key *keys, void *tar
 	return r;
 }
 
-int section_check_unused(const struct section *section, const struct key *keys, struct error *error)
+int section_check_unused(const struct section *section, const struct key *keys, const char *more,
+			 struct error *error)
 {
 	for (const struct entry *entry = section->entries; entry; entry = entry->next) {
+		_free_ char *names = NULL;
+
 		if (entry->used)
 			continue;
-		error_format(error, "unknown key; allowed:");
 		FOR_EACH(key, keys)
-			error_list(error, key->name);
+			names_add(&names, key->name);
+		if (more)
+			names_add(&names, more);
+		error_format(error, "unknown key");
+		error_offer(error, entry->key, names);
 		return blame_entry(section, entry, error);
 	}
 	return 0;
@@ -227,29 +234,34 @@ int section_check_unused(const struct section *section, const struct key *keys, 
 
 int value_to_flag(const char *value, bool *flag, struct error *error)
 {
-	_free_ char *word = xstrdup(value);
-
-	lower(word);
-	*flag = text_in_list("yes, true, on, 1", word);
-	if (!*flag && !text_in_list("no, false, off, 0", word))
+	if (!typed_flag(value, flag))
 		return error_set(error, EINVAL, "\"%.80s\" is refused; allowed: yes, no", value);
 	return 0;
 }
 
+int value_to_quantity(const char *value, const char *unit, double min, double max, double *number,
+		      struct error *error)
+{
+	bool parsed = typed_quantity(value, unit, number);
+
+	if (parsed && *number >= min && *number <= max)
+		return 0;
+	return error_set(error, EINVAL, "\"%.80s\" is %s%s; allowed: a number from %.10g to %.10g",
+			 value, parsed || !*unit ? "refused" : "no number in ", parsed ? "" : unit,
+			 min, max);
+}
+
 int value_to_number(const char *value, double min, double max, double *number, struct error *error)
 {
-	if (!text_to_double(value, number) || *number < min || *number > max)
-		return error_set(error, EINVAL,
-				 "\"%.80s\" is refused; allowed: a number from %.10g to %.10g",
-				 value, min, max);
-	return 0;
+	return value_to_quantity(value, "", min, max, number, error);
 }
 
 int value_to_time(const char *value, double min, double max, uint64_t unit_us, uint64_t *us,
 		  struct error *error)
 {
 	double number;
-	int r = value_to_number(value, min, max, &number, error);
+	const char *unit = unit_us == SECONDS(1) ? "s" : unit_us == MS(1) ? "ms" : "us";
+	int r = value_to_quantity(value, unit, min, max, &number, error);
 
 	if (r == 0)
 		*us = (uint64_t)(number * (double)unit_us);

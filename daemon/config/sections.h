@@ -35,14 +35,17 @@ int section_read_key(struct section *section, const struct key *key, void *targe
 /* The same for a table, in the table's order. */
 int section_read_keys(struct section *section, const struct key *keys, void *target,
 		      struct error *error);
-/* Fails on an entry that nothing has read, leaving the error ready for more error_list(). */
-int section_check_unused(const struct section *section, const struct key *keys,
+/* Fails on an entry that nothing has read. `more` lists the keys that are not in `keys`. */
+int section_check_unused(const struct section *section, const struct key *keys, const char *more,
 			 struct error *error);
 bool section_has(const struct section *section, const char *key);
 /* Puts the place of that key, or else of the section, in front of the error; returns its code. */
 int section_blame(const struct section *section, const char *key, struct error *error);
 
 int value_to_flag(const char *value, bool *flag, struct error *error);
+/* The value may name its unit, or another of that kind. */
+int value_to_quantity(const char *value, const char *unit, double min, double max, double *number,
+		      struct error *error);
 int value_to_number(const char *value, double min, double max, double *number, struct error *error);
 /* A number of that unit, as microseconds. */
 int value_to_time(const char *value, double min, double max, uint64_t unit_us, uint64_t *us,

@@ -65,7 +65,7 @@ static int parse_spi_mode(void *context, const char *value, struct error *error)
 static int parse_spi_hz(void *context, const char *value, struct error *error)
 {
 	double hz;
-	int r = value_to_number(value, 50000, format_of(context)->write_hz, &hz, error);
+	int r = value_to_quantity(value, "Hz", 50000, format_of(context)->write_hz, &hz, error);
 
 	if (r == 0)
 		wiring_of(context)->spi.hz = (uint32_t)hz;
@@ -187,8 +187,8 @@ static int parse_backlight_hz(void *data, const char *value, struct error *error
 	const struct context *context = data;
 	struct range hz = context->slot->panel.model->backlight.pwm_hz;
 
-	return value_to_number(value, hz.max ? hz.min : 50, hz.max ? hz.max : 1e6,
-			       &context->wiring->pwm_hz, error);
+	return value_to_quantity(value, "Hz", hz.max ? hz.min : 50, hz.max ? hz.max : 1e6,
+				 &context->wiring->pwm_hz, error);
 }
 
 static int parse_iio(const char *value, struct sysfs_spec *spec, bool *none, struct error *error)
@@ -238,7 +238,7 @@ static int parse_dac_gain(void *context, const char *value, struct error *error)
 
 static int parse_dac_offset(void *context, const char *value, struct error *error)
 {
-	return value_to_number(value, -20, 20, &wiring_of(context)->dac.offset_volts, error);
+	return value_to_quantity(value, "V", -20, 20, &wiring_of(context)->dac.offset_volts, error);
 }
 
 static int parse_video(void *data, const char *value, struct error *error)
@@ -292,15 +292,15 @@ static bool line_key(const struct model *model, size_t wire, char key[KEY_SIZE])
 	return name && snprintf(key, KEY_SIZE, "line.%s", name) > 0;
 }
 
-void wiring_list_keys(const struct model *model, struct error *error)
+void wiring_list_keys(const struct model *model, char **names)
 {
 	char name[KEY_SIZE];
 
 	FOR_EACH(key, keys)
-		error_list(error, key->name);
+		names_add(names, key->name);
 	for (size_t wire = 0; wire < WIRE_COUNT; wire++)
 		if (line_key(model, wire, name))
-			error_list(error, name);
+			names_add(names, name);
 }
 
 int wiring_read(struct config *config, struct section *section, struct error *error)

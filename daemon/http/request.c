@@ -39,6 +39,17 @@ int http_need_role(const struct http_request *request, enum role role, const cha
 			 role_name(role), role_name(request->identity.role));
 }
 
+bool http_body_is_form(const struct http_request *request)
+{
+	const char *equals = request->size ? memchr(request->data, '=', request->size) : NULL;
+
+	/* The content type is no guide: curl -d calls JSON a form too. */
+	for (const char *at = request->data; equals && at < equals; at++)
+		if (strchr("{[\"", *at))
+			return false;
+	return equals != NULL;
+}
+
 int http_parse_body(const struct http_request *request, json_t **body, struct error *error)
 {
 	json_error_t failure;
@@ -50,6 +61,8 @@ int http_parse_body(const struct http_request *request, json_t **body, struct er
 	}
 	if (request->size == 0)
 		return error_set(error, EBADMSG, "the body is empty; allowed: a JSON object");
+	if (http_body_is_form(request))
+		return error_set(error, EBADMSG, "the body is a form; allowed: a JSON object");
 	*body = json_loadb(request->data, request->size, JSON_REJECT_DUPLICATES | JSON_DECODE_ANY,
 			   &failure);
 	if (!*body)

@@ -48,6 +48,8 @@ int http_need_role(const struct http_request *request, enum role role, const cha
 		   struct error *error);
 /* The body must be a JSON object. The caller owns *body, even after a failure. */
 int http_parse_body(const struct http_request *request, json_t **body, struct error *error);
+/* Whether the body reads NAME=VALUE, as a form does. */
+bool http_body_is_form(const struct http_request *request);
 
 /* Set before the reply. */
 void http_set_header(struct http_request *request, const char *name, const char *value);

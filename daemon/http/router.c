@@ -19,7 +19,7 @@ static bool path_matches(const char *pattern, const char *path)
 			return false;
 		}
 	}
-	return *path == '\0';
+	return *path == '\0' || strcmp(path, "/") == 0;
 }
 
 /* Returns a new string, or NULL. */
@@ -139,9 +139,11 @@ static int add_parameter(struct http_request *request, const char *encoded_name,
 
 	if (!name || !value)
 		return -EBADMSG;
-	if (!allowed || !text_in_list(allowed, name))
-		return error_set(error, EBADMSG, "unknown parameter \"%.80s\"; allowed: %s", name,
-				 allowed ? allowed : "none");
+	if (!allowed || !text_in_list(allowed, name)) {
+		error_format(error, "unknown parameter \"%.80s\"", name);
+		error_offer(error, name, allowed);
+		return error_code(error, EBADMSG);
+	}
 	if (json_object_get(request->query, name))
 		return error_set(error, EBADMSG, "the parameter %s is given twice", name);
 	if (!request->query)

@@ -116,12 +116,15 @@ void manager_stop(struct manager *manager, bool hand_over, struct panel_op *op)
 
 struct slot *manager_find(struct manager *manager, const char *name, struct error *error)
 {
+	_free_ char *names = NULL;
+
 	for (size_t i = 0; i < manager->count; i++)
 		if (strcmp(manager->slots[i]->name, name) == 0)
 			return manager->slots[i];
 
-	(void)error_set(error, ENOENT, "unknown panel \"%.80s\"; allowed:", name);
+	(void)error_set(error, ENOENT, "unknown panel \"%.80s\"", name);
 	for (size_t i = 0; i < manager->count; i++)
-		error_list(error, manager->slots[i]->name);
+		names_add(&names, manager->slots[i]->name);
+	error_offer(error, name, names);
 	return NULL;
 }

@@ -11,13 +11,16 @@ const struct model *const models[] = {
 
 const struct model *model_find(const char *name, struct error *error)
 {
+	_free_ char *names = NULL;
+
 	for (size_t i = 0; models[i]; i++)
 		if (strcasecmp(models[i]->name, name) == 0)
 			return models[i];
 
-	(void)error_set(error, ENOENT, "unknown model \"%.80s\"; allowed:", name);
+	(void)error_set(error, ENOENT, "unknown model \"%.80s\"", name);
 	for (size_t i = 0; models[i]; i++)
-		error_list(error, models[i]->name);
+		names_add(&names, models[i]->name);
+	error_offer(error, name, names);
 	return NULL;
 }
 

@@ -1,6 +1,7 @@
 #include "model/registers.h"
 
 #include "base/text.h"
+#include "base/typed.h"
 #include "model/field.h"
 
 #include <math.h>
@@ -18,11 +19,14 @@ bool register_has_state(const struct reg *reg)
 	return reg->kind == REG_CONFIG || reg->kind == REG_SWITCH || reg->kind == REG_DAC;
 }
 
-static void list_registers(const struct model *model, struct error *error)
+static void offer_registers(const struct model *model, const char *typed, struct error *error)
 {
+	_free_ char *names = NULL;
+
 	FOR_EACH(reg, model->regs)
 		if (register_is_public(reg))
-			error_list(error, reg->name);
+			names_add(&names, reg->name);
+	error_offer(error, typed, names);
 }
 
 int register_find(const struct model *model, const char *name, struct error *error)
@@ -36,9 +40,9 @@ int register_find(const struct model *model, const char *name, struct error *err
 	if (strncasecmp(name, "0x", 2) == 0 && text_to_unsigned(name, model->address_max, &address))
 		return (int)address;
 
-	error_format(error, "%s has no register \"%.80s\"; allowed: 0x00 to 0x%02x", model->name,
-		     name, model->address_max);
-	list_registers(model, error);
+	error_format(error, "%s has no register \"%.80s\"", model->name, name);
+	offer_registers(model, name, error);
+	error_append(error, ", or an address from 0x00 to 0x%02x", model->address_max);
 	return error_code(error, ENOENT);
 }
 
@@ -70,10 +74,8 @@ int register_check_writable(const struct model *model, uint32_t address, bool fo
 	const struct reg *reg = model_reg_at(model, address);
 
 	if (!reg && !force) {
-		error_format(
-			error,
-			"register 0x%02x is not in the datasheet" FORCE_HINT "; allowed:", address);
-		list_registers(model, error);
+		error_format(error, "register 0x%02x is not in the datasheet" FORCE_HINT, address);
+		offer_registers(model, "", error);
 		return error_code(error, EINVAL);
 	}
 	if (reg && reg->kind == REG_STATUS)
@@ -101,6 +103,7 @@ int register_read(const struct model *model, uint32_t address, const json_t *jso
 		  struct layer *edit, struct error *error)
 {
 	const struct reg *reg = model_reg_at(model, address);
+	const char *text = json_string_value(json);
 	bool is_command = reg && reg->kind != REG_CONFIG;
 	uint64_t max = is_command ? 1 : (1U << model->value_bits) - 1;
 	uint64_t value = 1;
@@ -110,6 +113,11 @@ int register_read(const struct model *model, uint32_t address, const json_t *jso
 
 	if (r < 0)
 		return r;
+	if (text && typed_base_is_unclear(text))
+		return error_set(
+			error, EINVAL,
+			"%.20s is ambiguous with its leading zero; write 0x%.20s for hex, or %.20s for decimal",
+			text, text, text + strspn(text, "0"));
 	if (is_command && json && !json_is_null(json) && !parse_value(json, max, &value))
 		return error_set(error, EINVAL, "%s is a command; allowed: no value, null, 1, 0",
 				 reg->name);

@@ -1,6 +1,7 @@
 #include "model/settings.h"
 
 #include "base/json.h"
+#include "base/typed.h"
 
 #include <math.h>
 #include <string.h>
@@ -78,21 +79,30 @@ static int code_of_label(const struct field *field, const struct regs *regs, con
 static int code_of_value(const struct field *field, const struct regs *regs, const json_t *value,
 			 struct error *error)
 {
+	const char *text = json_string_value(value);
 	double number = json_number_value(value);
+	const char *unit = field->unit ? field->unit : "";
+	bool flag = json_is_true(value);
 	struct range range = field_range(field, regs);
 	int code = -1;
 
 	if (field->type == FIELD_BOOL) {
-		if (!json_is_boolean(value))
+		if (!json_is_boolean(value) && !(text && typed_flag(text, &flag)))
 			return refuse(field, regs, value, "is not a boolean", error);
-		return field_nearest(field, regs, json_is_true(value));
+		return field_nearest(field, regs, flag);
 	}
 	if (field->type == FIELD_CHOICE) {
-		code = code_of_label(field, regs, json_string_value(value));
+		code = code_of_label(field, regs, text);
 		return code >= 0 ? code : refuse(field, regs, value, "is unknown", error);
 	}
-	if (!json_is_number(value))
-		return refuse(field, regs, value, "is not a number", error);
+	if (text && typed_quantity(text, "", &number))
+		return refuse(field, regs, value, "is a string, and not a number", error);
+	if (!json_is_number(value) && !(text && typed_quantity(text, unit, &number))) {
+		_free_ char *reason =
+			xasprintf("is not a number %s%s", *unit ? "in " : "without a unit", unit);
+
+		return refuse(field, regs, value, reason, error);
+	}
 	if (number >= range.min - tolerance(range.min) &&
 	    number <= range.max + tolerance(range.max))
 		code = field_nearest(field, regs, number);
@@ -141,6 +151,7 @@ static int check_name(const struct model *model, const char *name, unsigned int 
 		      struct error *error)
 {
 	const struct field *field = model_field(model, name);
+	_free_ char *names = NULL;
 
 	if (field && (field->group & groups))
 		return 0;
@@ -153,10 +164,11 @@ static int check_name(const struct model *model, const char *name, unsigned int 
 		return error_set(error, EINVAL,
 				 "%s moves VCOM, so it belongs to the module's calibration", name);
 
-	error_format(error, "%s has no setting \"%.80s\" here; allowed:", model->name, name);
+	error_format(error, "%s has no setting \"%.80s\" here", model->name, name);
 	FOR_EACH(other, model->fields)
 		if (other->group & groups)
-			error_list(error, other->name);
+			names_add(&names, other->name);
+	error_offer(error, name, names);
 	return error_code(error, EINVAL);
 }
 

@@ -45,8 +45,11 @@ export function search(page) {
     setEnabled(start, !active);
     setEnabled(cancel, active);
     useOtp.hidden = !(state === "done" && otp?.good_enough);
+    const advice = otp && least !== null && otp.flicker_percent < least
+      ? ` It measured better than the search's ${volts(vcom)}, which is what went on trial. ` +
+        'To use it instead, choose "Save the factory value".' : "";
     setText(factory, otp ? `The factory's OTP value has ${flicker(otp.flicker_percent)}, ` +
-      `which is ${otp.good_enough ? "" : "not "}good enough.` : "");
+      `which is ${otp.good_enough ? "" : "not "}good enough.${advice}` : "");
     valley.show([
       { style: "readings", points: points.sort(([a], [b]) => a - b), dots: 3.5 },
       { style: "best", points: vcom !== null && least !== null ? [[vcom, least]] : [], dots: 8 },

@@ -12,7 +12,8 @@ START_TEST(panels_power_and_backlight)
 	struct live *live = live_new_daemon();
 	struct paneld_status **panels, *status;
 
-	ck_assert_int_eq(paneld_set_backlight(live->ctx, PANEL, 62.5, 0), 0);
+	ck_assert_int_eq(paneld_set_backlight(live->ctx, PANEL, 70, 0), 0);
+	ck_assert_int_eq(paneld_step_backlight(live->ctx, PANEL, -7.5, 0), 0);
 	ck_assert_int_eq(paneld_list_panels(live->ctx, &panels), 2);
 	ck_assert_str_eq(panels[0]->name, PANEL);
 	ck_assert(panels[0]->lit && panels[0]->simulated && panels[0]->state == PANELD_POWER_ON);
