@@ -43,6 +43,8 @@ libdaemon_la_SOURCES = \
 	daemon/api/trace.c \
 	daemon/base/address.c \
 	daemon/base/address.h \
+	daemon/base/blank.c \
+	daemon/base/blank.h \
 	daemon/base/clock.c \
 	daemon/base/clock.h \
 	daemon/base/embedded.h \
@@ -59,6 +61,8 @@ libdaemon_la_SOURCES = \
 	daemon/base/loop.h \
 	daemon/base/names.c \
 	daemon/base/names.h \
+	daemon/base/serial.c \
+	daemon/base/serial.h \
 	daemon/base/text.c \
 	daemon/base/text.h \
 	daemon/base/thread.c \
@@ -217,6 +221,8 @@ libdaemon_la_SOURCES = \
 	daemon/sheets/import.h \
 	daemon/sheets/sheet.c \
 	daemon/sheets/sheet.h \
+	daemon/sheets/summary.c \
+	daemon/sheets/summary.h \
 	daemon/sim/a030dw01.c \
 	daemon/sim/acx567akm.c \
 	daemon/sim/chip.c \
@@ -240,6 +246,8 @@ libdaemon_la_SOURCES = \
 	daemon/store/panels.c \
 	daemon/store/presets.c \
 	daemon/store/records.c \
+	daemon/store/serials.c \
+	daemon/store/serials.h \
 	daemon/store/stage-order.c \
 	daemon/store/stage-private.h \
 	daemon/store/stage.c \

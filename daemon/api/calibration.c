@@ -9,6 +9,9 @@ int api_get_calibration(struct request *request)
 
 	if (calibration_check_supported(&slot->calibration, &request->error) < 0)
 		return error_code(&request->error, ENOENT);
+	if (!slot->calibration.record && slot->module.hint)
+		return error_set(&request->error, ENOENT, "there is no calibration record: %s",
+				 slot->module.hint);
 	if (!slot->calibration.record)
 		return error_set(&request->error, ENOENT, "there is no calibration record for %s%s",
 				 slot->serial ? "module " : "a module whose serial is unknown",

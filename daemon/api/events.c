@@ -1,6 +1,7 @@
 #include "api/events.h"
 
 #include "api/handlers.h"
+#include "base/serial.h"
 #include "model/settings.h"
 
 #include <string.h>

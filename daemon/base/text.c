@@ -121,19 +121,6 @@ int text_check_name(const char *what, const char *name, struct error *error)
 	return 0;
 }
 
-int text_check_serial(const char *serial, struct error *error)
-{
-	size_t length = strlen(serial);
-
-	if (length == 0 || length > SERIAL_LENGTH_MAX || !text_is_clean(serial, "") ||
-	    serial[0] == ' ' || serial[length - 1] == ' ')
-		return error_set(
-			error, EINVAL,
-			"\"%.80s\" is no serial; allowed: one line of 1 to %d bytes with no space at either end",
-			serial, SERIAL_LENGTH_MAX);
-	return 0;
-}
-
 bool text_to_unsigned(const char *text, uint64_t max, uint64_t *value)
 {
 	size_t length = strlen(text);

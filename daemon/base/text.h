@@ -20,9 +20,6 @@ bool text_in_list(const char *list, const char *word);
 /* A name that is safe in a URL and a file name: letters, digits, '-' and '_', at most 32. */
 #define NAME_LENGTH_MAX 32
 int text_check_name(const char *what, const char *name, struct error *error);
-/* A module's serial number: any one line of at most 64 bytes, with no space around it. */
-#define SERIAL_LENGTH_MAX 64
-int text_check_serial(const char *serial, struct error *error);
 
 /* "16392", "0x4008" or "4008h". */
 bool text_to_unsigned(const char *text, uint64_t max, uint64_t *value);

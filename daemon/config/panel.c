@@ -1,4 +1,5 @@
 /* The [panel NAME] sections, and those of their keys that are not about wiring. */
+#include "base/serial.h"
 #include "base/text.h"
 #include "config/config.h"
 
@@ -54,7 +55,7 @@ static int parse_model(void *context, const char *value, struct error *error)
 static int parse_serial(void *context, const char *value, struct error *error)
 {
 	slot_of(context)->serial = xstrdup(value);
-	return text_check_serial(value, error);
+	return serial_check(value, error);
 }
 
 static int parse_start(void *context, const char *value, struct error *error)

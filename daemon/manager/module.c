@@ -1,4 +1,5 @@
 #include "base/json.h"
+#include "base/serial.h"
 #include "base/text.h"
 #include "calib/record.h"
 #include "manager/internal.h"
@@ -7,6 +8,21 @@
 #include "store/actions.h"
 
 #include <string.h>
+
+/* The serial is spelt as in the module's record, so that the next one continues its history. */
+static void use_serial(struct slot *slot, const json_t *module)
+{
+	const char *serial = json_text(module, "serial"), *alike = json_text(module, "alike");
+
+	free(slot->serial);
+	slot->serial = serial ? xstrdup(serial) : NULL;
+	free(slot->module.hint);
+	slot->module.hint =
+		alike ? xasprintf(
+				"module %s has no record, but %s has; if they are one module, name it by that serial",
+				serial, alike)
+		      : NULL;
+}
 
 void slot_use_module(struct slot *slot, json_t *module)
 {
@@ -17,8 +33,7 @@ void slot_use_module(struct slot *slot, json_t *module)
 	if (slot->search.state == SEARCH_DONE && !slot_holds(slot, slot->model, serial))
 		search_forget(&slot->search);
 	slot->hours.stored_s = json_number_value(json_object_get(module, "lit_seconds"));
-	free(slot->serial);
-	slot->serial = serial ? xstrdup(serial) : NULL;
+	use_serial(slot, module);
 	if (slot->sim)
 		sim_set_serial(slot->sim, serial ? serial : "");
 	calibration_use_record(&slot->calibration, json_object_get(module, "record"));
@@ -62,7 +77,7 @@ static void on_fitted(void *data, json_t *module, const struct error *error)
 
 int slot_fit_module(struct slot *slot, const char *serial, struct slot_op *op, struct error *error)
 {
-	int r = text_check_serial(serial, error);
+	int r = serial_check(serial, error);
 
 	if (r < 0)
 		return r;
@@ -127,12 +142,19 @@ int slot_step_trial(struct slot *slot, int step, uint64_t timeout_us, struct pan
 	return 0;
 }
 
-static void on_current_record(void *data, json_t *record, const struct error *error)
+static void on_current_record(void *data, json_t *module, const struct error *error)
 {
 	struct slot_op *op = data;
 	struct calibration *calibration = &op->slot->calibration;
+	json_t *record = json_object_get(module, "record");
+	bool is_fitted =
+		!error && slot_holds(op->slot, op->slot->model, json_text(module, "serial"));
 
-	if (error || !slot_holds(op->slot, op->slot->model, json_text(record, "serial")) ||
+	if (is_fitted)
+		use_serial(op->slot, module);
+	if (is_fitted && !record)
+		panel_announce(op->slot->panel);
+	if (!is_fitted || !record ||
 	    json_equal(json_object_get(record, "id"), json_object_get(calibration->record, "id"))) {
 		op->op.done(&op->op, error);
 		return;
@@ -145,7 +167,7 @@ static void on_current_record(void *data, json_t *record, const struct error *er
 void slot_refresh_record(struct slot *slot, struct slot_op *op)
 {
 	op->slot = slot;
-	store_submit(slot->store, store_current_record,
+	store_submit(slot->store, store_find_module,
 		     json_pack("{s:s, s:s?}", "model", slot->model->name, "serial",
 			       slot->calibration.supported ? slot->serial : NULL),
 		     on_current_record, op);

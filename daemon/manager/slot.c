@@ -1,5 +1,6 @@
 #include "base/json.h"
 #include "base/log.h"
+#include "base/serial.h"
 #include "calib/record.h"
 #include "manager/internal.h"
 #include "manager/simulated.h"
@@ -68,6 +69,7 @@ void slot_free(struct slot *slot)
 	panel_free(slot->panel);
 	free(slot->handover.path);
 	free(slot->serial);
+	free(slot->module.hint);
 	free(slot->preset);
 	free(slot);
 }
@@ -79,7 +81,7 @@ unsigned int slot_setting_groups(const struct slot *slot)
 
 bool slot_holds(const struct slot *slot, const struct model *model, const char *serial)
 {
-	return slot->model == model && slot->serial && serial && strcmp(slot->serial, serial) == 0;
+	return slot->model == model && slot->serial && serial && serial_same(slot->serial, serial);
 }
 
 json_t *slot_problems(const struct slot *slot)
@@ -103,6 +105,8 @@ json_t *slot_warnings(const struct slot *slot)
 					"panel %s has the serial %s too, and so the same calibration; give each module its own",
 					other->name, slot->serial));
 	}
+	if (!slot->calibration.record && slot->module.hint)
+		json_array_append_new(warnings, json_string(slot->module.hint));
 	if (slot->calibration.record && record_conditions_differ(slot->model, &slot->panel->regs,
 								 slot->calibration.record, &how))
 		json_array_append_new(warnings, json_string(how.text));

@@ -14,7 +14,7 @@ struct slot_config {
 	bool simulated;
 	bool lacks_dac, lacks_sensor; /* a simulated board then keeps VCOM at its default */
 	bool handover;
-	char *serial; /* may be NULL */
+	char *serial; /* as it is written, for the store to clean; may be NULL */
 	enum power_state start;
 	uint64_t trial_us;
 };
@@ -42,6 +42,7 @@ struct slot {
 	} slot;
 	struct {
 		unsigned int swaps; /* that the store has yet to answer */
+		char *hint; /* names a calibrated module whose serial looks alike, or is NULL */
 	} module;
 	struct {
 		bool loaded, busy;

@@ -1,14 +1,14 @@
 #include "sheets/cell.h"
 
+#include "base/blank.h"
 #include "base/json.h"
+#include "base/serial.h"
 #include "base/text.h"
 
 #include <ctype.h>
-#include <gnutls/gnutls.h>
 #include <math.h>
 #include <string.h>
 
-#define NO_BREAK_SPACE "\xc2\xa0"
 #define DIGITS "0123456789"
 #define CELL_LENGTH_MAX 4096
 /* Far finer than any module's step. */
@@ -49,69 +49,28 @@ const struct column *column_by_key(const char *key)
 
 char *cell_trim(char *text)
 {
-	for (;;) {
-		size_t length;
-
-		text = text_trim(text);
-		length = strlen(text);
-		if (text_after(text, NO_BREAK_SPACE))
-			text += 2;
-		else if (length >= 2 && text_after(text + length - 2, NO_BREAK_SPACE))
-			text[length - 2] = '\0';
-		else
-			return text;
-	}
-}
-
-/* Zero-width spaces, and the marks that give text a direction. */
-static bool is_invisible(uint32_t point)
-{
-	return point == 0x200b || point == 0x2060 || point == 0xfeff || point == 0x200e ||
-	       point == 0x200f || (point >= 0x202a && point <= 0x202e);
-}
-
-/* Copies valid UTF-8 without what pasting brings along unseen, and with plain spaces. */
-static char *copy_visible(char *copy, const char *text)
-{
-	char *to = copy;
-
-	for (size_t length; *text; text += length) {
-		uint32_t point = (unsigned char)*text;
-
-		point &= point >= 0xe0 ? 0x0f : point >= 0x80 ? 0x1f : 0x7f;
-		for (length = 1; (text[length] & 0xc0) == 0x80; length++)
-			point = point << 6 | (text[length] & 0x3f);
-		if (point == 0xa0 || point == 0x2007 || point == 0x2009 || point == 0x202f)
-			*to++ = ' ';
-		else if (!is_invisible(point))
-			to = mempcpy(to, text, length);
-	}
-	*to = '\0';
-	return copy;
+	return text_trim(blank_tidy(text, text));
 }
 
 /* The same words give the same record, whichever system's line ends and accents they came with. */
 static json_t *tidy_text(char *text)
 {
-	gnutls_datum_t composed;
-	bool is_ascii = true;
+	_free_ char *composed = NULL;
 	char *to = text;
-	json_t *value;
 
-	for (const char *at = text; *at; at++) {
-		is_ascii &= (unsigned char)*at < 0x80;
+	for (const char *at = text; *at; at++)
 		if (*at != '\r' || at[1] != '\n')
 			*to++ = *at == '\r' ? '\n' : *at;
-	}
 	*to = '\0';
-	/* RFC 7613's profile for free text: NFC, and plain spaces. It declines control characters.
-	 */
-	if (is_ascii || gnutls_utf8_password_normalize((unsigned char *)text,
-						       (unsigned int)(to - text), &composed, 0) < 0)
-		return json_string_nocheck(text);
-	value = json_stringn_nocheck((char *)composed.data, composed.size);
-	gnutls_free(composed.data);
-	return value;
+	composed = blank_compose_accents(text);
+	return json_string_nocheck(composed);
+}
+
+static json_t *read_name(const char *text)
+{
+	_free_ char *name = serial_clean(text);
+
+	return json_string_nocheck(name);
 }
 
 /* Cuts the unit off the end, if it is there. */
@@ -131,7 +90,7 @@ static bool to_decimal(char *text, double *number)
 
 	if (comma)
 		*comma = '.';
-	return text_to_double(cell_trim(text), number);
+	return text_to_double(text_trim(text), number);
 }
 
 static int read_volts(char *text, const struct cell_format *format, json_t **value,
@@ -212,7 +171,16 @@ static int read_setting(char *text, const struct cell_format *format, json_t **v
 static int convert(enum cell_type type, char *text, const struct cell_format *format,
 		   json_t **value, struct error *error)
 {
+	size_t digits = strspn(text, "+-" DIGITS);
+
+	if (type != CELL_TEXT && type != CELL_NAME && digits &&
+	    (strcmp(text + digits, ".") == 0 || strcmp(text + digits, ",") == 0))
+		return error_set(error, EINVAL,
+				 "seems cut short: no digit follows its decimal mark");
 	switch (type) {
+	case CELL_NAME:
+		*value = strpbrk(text, "\r\n") ? tidy_text(text) : read_name(text);
+		return 0;
 	case CELL_WHOLE:
 		return read_whole(text, value, error);
 	case CELL_VOLTS:
@@ -262,9 +230,9 @@ int cell_read(const struct column *column, const char *text, const struct cell_f
 		return 0;
 	}
 	/* The strings inside an object are a stored record's text too. */
-	trimmed = cell_trim(column->type == CELL_OBJECT && format->exact && *text == '{'
+	trimmed = text_trim(column->type == CELL_OBJECT && format->exact && *text == '{'
 				    ? memcpy(copy, text, length + 1)
-				    : copy_visible(copy, text));
+				    : blank_tidy(copy, text));
 	if (!*trimmed || (!is_text && means_none(trimmed)))
 		return 0;
 	if (column->type == CELL_DATE) {

@@ -34,5 +34,5 @@ const struct column *column_by_key(const char *key);
 /* Leaves a new value in *value, or NULL for an empty cell. */
 int cell_read(const struct column *column, const char *text, const struct cell_format *format,
 	      json_t **value, struct error *error);
-/* Cuts off white space, no-break spaces included, in place. */
+/* Drops invisible marks and cuts off white space, in place. */
 char *cell_trim(char *text);

@@ -206,3 +206,36 @@ int date_read(const char *text, enum date_order order, char date[DATE_SIZE], str
 					     : "");
 	return 0;
 }
+
+/* A spreadsheet keeps a time as a share of the day. */
+static bool add_day_share(const char *text, time_t *time)
+{
+	_free_ char *copy = xstrdup(text);
+	double share;
+
+	if (!text_after(text, "0.") && !text_after(text, "0,"))
+		return false;
+	copy[1] = '.';
+	if (!text_to_double(copy, &share) || share >= 1)
+		return false;
+	*time += (time_t)llround(share * 86400);
+	return true;
+}
+
+int date_add_time(char date[DATE_SIZE], const char *text, struct error *error)
+{
+	struct parts parts;
+	struct tm utc;
+	time_t time;
+
+	if (!strstr(date, "T00:00:00Z"))
+		return 0;
+	if (!split(date, &parts) || !to_midnight(&parts, DATES_YMD, &time) ||
+	    !(add_day_share(text, &time) || add_time(text, &time)) || !gmtime_r(&time, &utc) ||
+	    !strftime(date, DATE_SIZE, "%Y-%m-%dT%H:%M:%SZ", &utc))
+		return error_set(
+			error, EINVAL,
+			"\"%.80s\" is no time of day; allowed: the likes of 15:00, 15:00:30+01:00 and 3:00 PM; rename a column that holds something else",
+			text);
+	return 0;
+}

@@ -1,5 +1,6 @@
 #include "sheets/header.h"
 
+#include "base/blank.h"
 #include "base/text.h"
 #include "model/model.h"
 
@@ -11,13 +12,11 @@
 #define SEARCH_ROWS_MAX 50
 #define WORD_SIZE 64
 
-/* Of other characters the first byte stands in, unless they are signs, spaces or invisible marks.
- */
+/* Of other characters the first byte stands in, unless they are blanks, signs or punctuation. */
 static bool counts_in_word(const char *at)
 {
 	return isalnum((unsigned char)*at) ||
-	       ((unsigned char)*at > 0xc2 && !text_after(at, "\xe2\x80") &&
-		!text_after(at, "\xe2\x81") && !text_after(at, "\xef\xbb\xbf"));
+	       ((unsigned char)*at > 0xc2 && !blank_length(at) && !text_after(at, "\xe2\x80"));
 }
 
 /* "Serial No." becomes "serialno". */
@@ -108,6 +107,27 @@ static void read_heading(const char *text, struct heading *heading)
 			return;
 	}
 	heading->column = (struct column){ 0 };
+}
+
+int header_time_place(const struct header *header)
+{
+	if (header_place(header, "measured_at") < 0)
+		return -1;
+	for (size_t i = 0; i < header->count; i++) {
+		const char *text = header->headings[i].text;
+		size_t bracket = strcspn(text, "([");
+		char word[WORD_SIZE], unit[WORD_SIZE];
+
+		squeeze(text, bracket, word);
+		squeeze(text + bracket, strlen(text + bracket), unit);
+		/* "Time (s)" is how long something took. */
+		if (text_in_list(
+			    "time, timeofday, timeutc, localtime, timemeasured, measuredtime, measurementtime, testtime, calibrationtime, uhrzeit, zeit, heure, hora, ora, tijd",
+			    word) &&
+		    (!*unit || text_in_list("utc, gmt, local, 24h, hhmm, hhmmss", unit)))
+			return (int)i;
+	}
+	return -1;
 }
 
 int header_place(const struct header *header, const char *key)

@@ -10,15 +10,18 @@
 
 #define DIGITS "0123456789"
 #define FRACTION_LENGTH_MAX 6
+#define MILLIVOLT_DECIMALS 3
 #define UNKNOWN_COLUMNS "these columns are unknown, and left out:"
 
 struct reader {
 	struct import *import;
 	struct header header;
-	int id, serial, vcom, date; /* the places of those columns, or -1 */
+	int id, serial, vcom, date, time; /* the places of those columns, or -1 */
 	unsigned int orders_shown;
 	enum date_order dates;
-	bool in_body;
+	bool shows_points; /* some VCOM has a decimal point */
+	size_t shortest_end; /* of the cells in the last column so far; 0 before the first */
+	bool in_body, has_spaced_serial;
 	struct error *error;
 };
 
@@ -27,12 +30,14 @@ static const char *cell_at(const struct sheet_row *row, int place)
 	return place >= 0 && (size_t)place < row->count ? row->cells[place] : "";
 }
 
-static int note_date_order(void *data, struct sheet_row *row)
+static int note_habits(void *data, struct sheet_row *row)
 {
 	struct reader *reader = data;
 
-	if (row->number > reader->header.row)
-		reader->orders_shown |= date_shown_order(cell_at(row, reader->date));
+	if (row->number <= reader->header.row)
+		return 0;
+	reader->orders_shown |= date_shown_order(cell_at(row, reader->date));
+	reader->shows_points |= strchr(cell_at(row, reader->vcom), '.') != NULL;
 	return 0;
 }
 
@@ -65,7 +70,7 @@ static int check_header(struct reader *reader)
 			import_refuse(import, header->row, heading->text, reader->error);
 			return -EINVAL;
 		}
-		if (!heading->column.name && *heading->text)
+		if (!heading->column.name && *heading->text && (int)i != reader->time)
 			error_list(&unknown, heading->text);
 	}
 	if (strcmp(unknown.text, UNKNOWN_COLUMNS) != 0)
@@ -89,6 +94,50 @@ static bool is_rounded_number(const char *text)
 
 	return strspn(text, DIGITS) && strncasecmp(exponent, "E+", 2) == 0 &&
 	       is_digits(exponent + 2);
+}
+
+/* Such as 123456.0, 123,456 or 1.234.567,00. */
+static bool is_formatted_number(const char *text)
+{
+	size_t lead = strspn(text, DIGITS);
+	const char *at = text + lead;
+	char mark = *at;
+
+	if (!lead || !mark || (*text == '0' && lead > 1))
+		return false;
+	while (lead <= 3 && *at == mark && strchr(",.'", mark) && strspn(at + 1, DIGITS) == 3)
+		at += 4;
+	if ((*at == '.' || *at == ',') && at[1] == '0')
+		at += 1 + strspn(at + 1, "0");
+	return !*at;
+}
+
+/* Such as 123 456. Labels are printed so too, so this is no reason to refuse it. */
+static bool is_spaced_number(const char *text)
+{
+	size_t lead = strspn(text, DIGITS);
+	const char *at = text + lead;
+
+	while (*at == ' ' && strspn(at + 1, DIGITS) == 3)
+		at += 4;
+	return lead > 0 && lead <= 3 && *text != '0' && text[lead] && !*at;
+}
+
+static int check_serial(char *cell, struct error *error)
+{
+	const char *serial = cell_trim(cell);
+
+	if (is_rounded_number(serial))
+		return error_set(
+			error, EINVAL,
+			"a spreadsheet has rounded the serial to %.80s; format the column as text, and fill it again",
+			serial);
+	if (is_formatted_number(serial))
+		return error_set(
+			error, EINVAL,
+			"a spreadsheet seems to have made the number %.80s of the serial; format the column as text and fill it again, or write '%.80s if the label reads so",
+			serial, serial);
+	return 0;
 }
 
 static bool looks_like_row(const struct reader *reader, const char *line)
@@ -131,6 +180,27 @@ static bool is_fraction(const char *text)
 }
 
 /*
+ * Whether the digits after a whole VCOM are a lot, a serial or a day count, as in 4,2611: the row
+ * is complete, and they are too many for millivolts. Where no other row shows a decimal point,
+ * 4,2500 and the five figures of 1,5484 are still too likely a meter's reading.
+ */
+static bool is_cell_of_its_own(const struct reader *reader, const struct sheet_row *row, int place)
+{
+	const char *digits = row->cells[place];
+	size_t length = strlen(digits);
+	const struct column *column;
+
+	if (row->count != reader->header.count || !is_digits(digits) ||
+	    length <= MILLIVOLT_DECIMALS)
+		return false;
+	column = &reader->header.headings[place].column;
+	if (column->type != CELL_NAME && column->type != CELL_DATE)
+		return false;
+	return reader->shows_points ||
+	       (*row->cells[place - 1] > '1' && strcmp(digits + length - 2, "00") != 0);
+}
+
+/*
  * A row that leaves out its empty last cell has the right number of them in spite of the split.
  * Only VCOM is suspected even then: it reaches the glass, and is seldom a whole number of volts.
  */
@@ -144,7 +214,8 @@ static bool is_split_number(const struct reader *reader, const struct sheet_row 
 	       (column->type == CELL_PERCENT || column->type == CELL_VOLTS ||
 		column->type == CELL_SETTING) &&
 	       (row->count > header->count || place == reader->vcom) && is_digits(whole) &&
-	       !whole[1] && is_fraction(cell_at(row, place + 1));
+	       !whole[1] && is_fraction(cell_at(row, place + 1)) &&
+	       !is_cell_of_its_own(reader, row, place + 1);
 }
 
 static int check_shape(const struct reader *reader, const struct sheet_row *row, const char **key,
@@ -175,14 +246,64 @@ static int check_shape(const struct reader *reader, const struct sheet_row *row,
 			error, EINVAL,
 			"the file seems cut short: it ends after %zu of this row's %zu cells",
 			row->count, header->count);
-	if (is_rounded_number(cell_at(row, reader->serial))) {
-		*key = "serial";
-		return error_set(
-			error, EINVAL,
-			"a spreadsheet has rounded the serial to %.80s; format the column as text, and fill it again",
-			cell_at(row, reader->serial));
+	*key = "serial";
+	return by_hand && *cell_at(row, reader->serial)
+		       ? check_serial(row->cells[reader->serial], error)
+		       : 0;
+}
+
+/* Many a whole file has no line end either, so a cut inside the last cell can only be suspected. */
+static void watch_last_cell(struct reader *reader, const struct sheet_row *row)
+{
+	const struct heading *heading = &reader->header.headings[reader->header.count - 1];
+	const char *cell = cell_at(row, (int)reader->header.count - 1);
+	size_t length = strlen(cell);
+
+	if (!length || heading->column.type == CELL_TEXT ||
+	    (reader->shortest_end && length >= reader->shortest_end))
+		return;
+	if (row->unterminated && reader->shortest_end) {
+		_free_ char *text = xasprintf(
+			"the file may be cut short: it has no last line end, and %s is shorter in row %zu than in any other",
+			heading->text, row->number);
+
+		import_warn(reader->import, text);
 	}
-	return 0;
+	reader->shortest_end = length;
+}
+
+static void watch_serial(struct reader *reader, const char *serial)
+{
+	_free_ char *text = NULL;
+
+	if (reader->has_spaced_serial || !is_spaced_number(serial))
+		return;
+	text = xasprintf(
+		"the serial %.80s is kept with its spaces, which a spreadsheet may have put in",
+		serial);
+	import_warn(reader->import, text);
+	reader->has_spaced_serial = true;
+}
+
+static int read_time(const struct reader *reader, const struct sheet_row *row, json_t *values,
+		     struct error *error)
+{
+	static const struct column column = { "time", CELL_KEYWORD };
+	const struct cell_format format = { 0 };
+	_json_ json_t *time = NULL;
+	char date[DATE_SIZE];
+
+	if (cell_read(&column, cell_at(row, reader->time), &format, &time, error) < 0)
+		return -EINVAL;
+	if (!time)
+		return 0;
+	if (!json_has(values, "measured_at"))
+		return error_set(error, EINVAL, "the time has no date; give both, or neither");
+	memcpy(date, json_text(values, "measured_at"),
+	       strlen(json_text(values, "measured_at")) + 1);
+	if (date_add_time(date, json_string_value(time), error) < 0)
+		return -EINVAL;
+	return json_object_set_new(values, "measured_at", json_string(date));
 }
 
 static int read_cells(const struct reader *reader, struct sheet_row *row, json_t *values,
@@ -209,6 +330,11 @@ static int read_cells(const struct reader *reader, struct sheet_row *row, json_t
 										 : values,
 						    column->name, value);
 	}
+	if (reader->time >= 0 && !format.exact) {
+		*key = reader->header.headings[reader->time].text;
+		if (read_time(reader, row, values, error) < 0)
+			return -EINVAL;
+	}
 	if (!settings)
 		return 0;
 	*key = "drive";
@@ -226,6 +352,8 @@ static int read_record(struct reader *reader, struct sheet_row *row)
 	int place, r = check_shape(reader, row, &key, reader->error);
 
 	reader->import->rows++;
+	watch_last_cell(reader, row);
+	watch_serial(reader, cell_at(row, reader->serial));
 	if (r == 0)
 		r = read_cells(reader, row, values, &key, reader->error);
 	if (r == 0)
@@ -259,8 +387,13 @@ int import_csv(struct import *import, const char *text, struct error *error)
 	_free_ struct reader *reader = xcalloc(1, sizeof(*reader));
 	const struct header *header = &reader->header;
 	size_t size = strlen(text);
-	int r = header_find(text, &reader->header, error);
+	int r;
 
+	if (!strpbrk(text, "\r\n"))
+		return error_set(
+			error, EBADMSG,
+			"the file is a single line, with no header above its rows; curl -d strips the line ends, so use --data-binary");
+	r = header_find(text, &reader->header, error);
 	if (r < 0)
 		return r;
 	reader->import = import;
@@ -269,11 +402,12 @@ int import_csv(struct import *import, const char *text, struct error *error)
 	reader->serial = header_place(header, "serial");
 	reader->vcom = header_place(header, "vcom");
 	reader->date = header_place(header, "measured_at");
+	reader->time = header_time_place(header);
 	reader->dates = import->dates;
 	/* One 31/01/2026 settles what 01/02/2026 means, wherever in the file it stands. */
-	if (!import->dates && reader->date >= 0)
-		sheet_read(text, size, header->separator, note_date_order, reader);
-	if (reader->orders_shown == DATES_DMY || reader->orders_shown == DATES_MDY)
+	sheet_read(text, size, header->separator, note_habits, reader);
+	if (!import->dates &&
+	    (reader->orders_shown == DATES_DMY || reader->orders_shown == DATES_MDY))
 		reader->dates = reader->orders_shown;
 	return sheet_read(text, size, header->separator, read_row, reader);
 }

@@ -1,12 +1,15 @@
 /* From one row's values to a checked record with an id. */
 #include "base/json.h"
+#include "base/serial.h"
 #include "base/text.h"
 #include "calib/record.h"
 #include "sheets/cell.h"
 #include "sheets/import-private.h"
+#include "sheets/summary.h"
 
 #include <ctype.h>
 #include <gnutls/crypto.h>
+#include <stdio.h>
 #include <string.h>
 #include <systemd/sd-id128.h>
 
@@ -14,6 +17,8 @@
 #define REVISION_MAX 1000000000
 #define SUFFIX_LENGTH_MAX 6
 #define ID_SIZE 37
+/* The rest of a derived id also counts how often its sheet has returned to those contents. */
+#define ID_STEM_LENGTH 28
 
 /* Some members of a record as one run of bytes, which has room for those of any valid one. */
 struct packed {
@@ -80,7 +85,10 @@ bool import_id_is_derived(const json_t *record)
 {
 	char id[ID_SIZE];
 
-	return derive_id(record, id) == 0 && strcmp(id, json_text(record, "id")) == 0;
+	if (derive_id(record, id) < 0)
+		return false;
+	id[ID_STEM_LENGTH] = '\0';
+	return text_after(json_text(record, "id"), id) != NULL;
 }
 
 /* Such as " V1", "V1", "-A", "(LF)" or " Rev. 2". */
@@ -130,32 +138,17 @@ static int put_model(const struct import *import, json_t *values, const struct m
 	return 0;
 }
 
-/* What sheets have in place of a serial. */
-static bool names_no_module(const char *serial)
-{
-	static const char words[] =
-		"-, n/a, na, null, #div/0!, #n/a, #name?, #num!, #ref!, #value!, average, avg, count, "
-		"max, maximum, mean, median, min, minimum, stdev, sum, total, grand total, subtotal";
-	char word[16];
-	size_t length = 0;
-
-	for (; serial[length] && length < sizeof(word) - 1; length++)
-		word[length] = (char)tolower((unsigned char)serial[length]);
-	word[length - (length > 0 && strchr(".:", word[length - 1]))] = '\0';
-	return text_in_list(words, word);
-}
-
 static int check_serial(const json_t *values, struct error *error)
 {
 	const char *serial;
 	int r = json_get_text(values, "serial", &serial, error);
 
-	if (r == 0 && !json_has(values, "id") && names_no_module(serial))
+	if (r == 0 && !json_has(values, "id") && summary_is_label(serial))
 		return error_set(
 			error, EINVAL,
 			"\"%.80s\" is no module; remove rows of totals, and give each other its serial",
 			serial);
-	return r < 0 ? r : text_check_serial(serial, error);
+	return r < 0 ? r : serial_check(serial, error);
 }
 
 static int check_identity(json_t *values, const char **key, struct error *error)
@@ -276,40 +269,37 @@ static int put_details(const struct model *model, json_t *values, struct error *
 	return 0;
 }
 
-/* A date without a time is stored as midnight, and stands for its whole day. */
-static bool is_earlier(const char *date, const char *other)
-{
-	size_t day = strlen("2026-01-31");
-
-	return strncmp(date, other, strstr(date, "T00:00:00Z") ? day : DATE_SIZE) < 0;
-}
-
-/* Rows without a revision are numbered as they come, so their order decides which is current. */
-static int check_order(struct import *import, json_t *values, struct error *error)
+/*
+ * A row that repeats its module's previous one is the same record. One that returns to earlier
+ * contents is a measurement of its own, and needs an id of its own to become current.
+ */
+static void tell_returns_apart(struct import *import, const json_t *values, char id[ID_SIZE])
 {
 	static const char *const keys[] = { "model", "serial", NULL };
-	json_t *date = json_object_get(values, "measured_at"), *previous;
+	const char *previous;
 	struct packed key;
+	json_int_t returns;
 
 	pack(&key, values, keys);
-	previous = json_object_getn(import->last_dates, key.data, key.size);
-	if (json_is_string(previous) && date &&
-	    is_earlier(json_string_value(date), json_string_value(previous)))
-		return error_set(
-			error, EINVAL,
-			"an earlier row of this module has a later date, and the last row would become current; put the oldest first");
+	previous = json_string_value(json_object_getn(import->last_ids, key.data, key.size));
 	if (previous && !import->has_retests) {
 		_free_ char *text = xasprintf(
-			"%s has several rows; of such rows, the last that is new becomes current",
+			"%s has several rows; of such rows, the one measured last counts, or else the last in the file",
 			json_text(values, "serial"));
 
 		import_warn(import, text);
 		import->has_retests = true;
 	}
-	if (date || !previous)
-		json_object_setn_nocheck(import->last_dates, key.data, key.size,
-					 date ? date : json_null());
-	return 0;
+	if (previous && strcmp(previous, id) != 0) {
+		returns = json_integer_value(json_object_get(import->departures, previous));
+		json_object_set_new_nocheck(import->departures, previous,
+					    json_integer(returns + 1));
+	}
+	json_object_setn_new_nocheck(import->last_ids, key.data, key.size, json_string_nocheck(id));
+	returns = json_integer_value(json_object_get(import->departures, id));
+	if (returns)
+		snprintf(id + ID_STEM_LENGTH, ID_SIZE - ID_STEM_LENGTH, "%08x",
+			 (uint32_t)(strtoul(id + ID_STEM_LENGTH, NULL, 16) + returns));
 }
 
 int import_row(struct import *import, json_t *values, const char **key, struct error *error)
@@ -328,13 +318,11 @@ int import_row(struct import *import, json_t *values, const char **key, struct e
 		*key = key_at_fault(error, values);
 		return error_code(error, EINVAL);
 	}
-	*key = "measured_at";
-	if (!json_has(values, "id") && check_order(import, values, error) < 0)
-		return -EINVAL;
 	*key = "id";
 	if (!json_has(values, "id")) {
 		if (derive_id(values, id) < 0)
 			return error_set(error, EIO, "GnuTLS cannot hash a record");
+		tell_returns_apart(import, values, id);
 		json_object_set_new_nocheck(values, "id", json_string_nocheck(id));
 	}
 	return import->take(import->data, values, error);

@@ -121,11 +121,13 @@ int import_read(struct import *import, const char *data, size_t size, struct err
 	text = text ? text : decoded;
 	import->format = is_json(text) ? "json" : "csv";
 	import->voltages = json_object();
-	import->last_dates = json_object();
+	import->last_ids = json_object();
+	import->departures = json_object();
 	r = is_json(text) ? import_json(import, text, error) : import_csv(import, text, error);
 	json_decref(import->voltages);
-	json_decref(import->last_dates);
-	import->voltages = import->last_dates = NULL;
+	json_decref(import->last_ids);
+	json_decref(import->departures);
+	import->voltages = import->last_ids = import->departures = NULL;
 	return (r == 0 || r == -EINVAL) && json_array_size(import->errors)
 		       ? summarize(import, error)
 		       : r;

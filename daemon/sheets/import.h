@@ -31,7 +31,8 @@ struct import {
 
 	/* Private to the reader. */
 	json_t *voltages; /* a cache */
-	json_t *last_dates; /* by module */
+	json_t *last_ids; /* by module */
+	json_t *departures; /* by id: how often a row with other contents has followed it */
 	bool has_retests;
 };
 

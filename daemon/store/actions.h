@@ -31,6 +31,11 @@ store_action store_find_revision;
 store_action store_find_record;
 /* {model, serial} -> the record, or NULL */
 store_action store_current_record;
+/*
+ * {model, serial} -> {serial, record, alike}, of which any may be absent. The serial is cleaned,
+ * or spelt as in the record; `alike` is another that has records and looks like it.
+ */
+store_action store_find_module;
 /* {model, serial, after, limit}, of which the first two may be absent -> [{seq, ...record}, ...] */
 store_action store_list_records;
 

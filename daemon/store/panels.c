@@ -1,4 +1,5 @@
 #include "base/json.h"
+#include "base/serial.h"
 #include "store/actions.h"
 #include "store/database.h"
 
@@ -8,19 +9,27 @@
 static int describe_module(struct database *database, json_t *args, json_t *serial, json_t *result,
 			   struct error *error)
 {
-	_json_ json_t *module = json_copy(args), *record = NULL, *age = NULL;
+	_json_ json_t *module = json_copy(args), *found = NULL, *ages = json_array();
+	json_int_t lit_seconds = 0;
+	json_t *age;
+	size_t i;
 	int r;
 
 	json_object_set(module, "serial", serial);
-	r = store_current_record(database, module, &record, error);
+	r = store_find_module(database, module, &found, error);
+	json_object_update(result, found);
+	/* Time may have been counted under other spellings of the serial. */
 	if (r == 0)
-		r = database_query_row(database,
-				       "SELECT lit_seconds FROM backlight"
-				       " WHERE (model, serial, panel) = (" MODULE_KEY ")",
-				       module, &age, error);
-	json_object_set(result, "serial", serial);
-	json_object_set(result, "record", record);
-	json_object_update(result, age);
+		r = database_query(
+			database,
+			"SELECT serial, lit_seconds FROM backlight"
+			" WHERE model = :model AND panel = iif(:serial IS NULL, :panel, '')",
+			module, ages, error);
+	json_array_foreach(ages, i, age)
+		if (!json_is_string(serial) ||
+		    serial_same(json_text(age, "serial"), json_string_value(serial)))
+			lit_seconds += json_integer_value(json_object_get(age, "lit_seconds"));
+	json_object_set_new(result, "lit_seconds", json_integer(lit_seconds));
 	return r;
 }
 

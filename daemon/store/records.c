@@ -1,6 +1,9 @@
 #include "base/json.h"
 #include "store/actions.h"
 #include "store/database.h"
+#include "store/serials.h"
+
+#define OF_SERIAL " serial IN (SELECT value FROM json_each(:same))"
 
 int store_add_record(struct database *database, json_t *args, json_t **result, struct error *error)
 {
@@ -48,17 +51,21 @@ int store_current_record(struct database *database, json_t *args, json_t **resul
 int store_list_records(struct database *database, json_t *args, json_t **result,
 		       struct error *error)
 {
-	static const char of_module[] =
-		"SELECT seq, " RECORD " FROM calibration"
-		" WHERE model = :model AND serial = :serial AND seq > :after"
-		" ORDER BY seq LIMIT :limit";
+	static const char of_module[] = "SELECT seq, " RECORD " FROM calibration"
+					" WHERE model = :model AND" OF_SERIAL " AND +seq > :after"
+					" ORDER BY +seq LIMIT :limit";
 	static const char of_any[] = "SELECT seq, " RECORD " FROM calibration"
 				     " WHERE model = coalesce(:model, model)"
-				     " AND serial = coalesce(:serial, serial) AND seq > :after"
+				     " AND (:serial IS NULL OR" OF_SERIAL ") AND seq > :after"
 				     " ORDER BY seq LIMIT :limit";
+	_json_ json_t *filter = NULL;
+	int r = json_text(args, "serial") ? serials_find(database, args, &filter, error) : 0;
 
+	if (r < 0)
+		return r;
+	json_object_update(filter, args);
 	*result = json_array();
 	return database_query(
 		database, json_has(args, "model") && json_has(args, "serial") ? of_module : of_any,
-		args, *result, error);
+		filter ? filter : args, *result, error);
 }

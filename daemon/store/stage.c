@@ -1,4 +1,5 @@
 #include "base/json.h"
+#include "base/serial.h"
 #include "store/actions.h"
 #include "store/stage-private.h"
 
@@ -74,8 +75,8 @@ static int describe(struct database *database, json_t *row, const json_t *fitted
 	json_array_foreach(fitted, i, module)
 		is_fitted |= json_equal(json_object_get(module, "model"),
 					json_object_get(row, "model")) &&
-			     json_equal(json_object_get(module, "serial"),
-					json_object_get(row, "serial"));
+			     json_text(module, "serial") &&
+			     serial_same(json_text(module, "serial"), json_text(row, "serial"));
 	entry = json_pack("{s:s, s:s, s:b, s:O?, s:O?}", "model", json_text(row, "model"), "serial",
 			  json_text(row, "serial"), "fitted", is_fitted, "old", old, "new", new);
 	json_array_append(list, entry);
@@ -126,6 +127,12 @@ static int list_fitted(struct database *database, json_t *panels, json_t *fitted
 				" WHERE panel = :panel AND model = :model"
 				" AND configured_serial IS :configured_serial), :configured_serial) AS serial",
 				panel, fitted, error);
+	json_array_foreach(fitted, i, panel) {
+		const char *given = json_text(panel, "serial");
+		_free_ char *serial = given ? serial_clean(given) : NULL;
+
+		json_object_set_new(panel, "serial", json_string(serial));
+	}
 	return r;
 }
 

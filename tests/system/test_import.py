@@ -190,7 +190,6 @@ REFUSALS = [
     ("model,serial,VCOM code\npd035qx2,7,3\n", 2, "VCOM code", "limit"),
     (CLEAN.replace("X-9", "Average:"), 4, "serial", "no module"),
     (CLEAN.replace("X-9", "#N/A"), 4, "serial", "no module"),
-    (CLEAN + "pd035qx2,000417,1.5,,,,2025-03-01,\n", 5, "measured_at", "oldest first"),
     ([ONE, {**ONE, "serial": 417}], 2, "serial", "not a string"),
     ([ONE, 5], 2, None, "no record"),
     ({**ONE, "colour": "red"}, 1, "colour", "unknown key"),
