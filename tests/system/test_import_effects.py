@@ -1,6 +1,7 @@
 """What an import does to the current records and the glass, and what it lets go on meanwhile."""
 
 import concurrent.futures
+import itertools
 import json
 import subprocess
 import uuid
@@ -43,6 +44,23 @@ def test_an_older_row_is_reported_and_taken_only_on_request(daemon, front):
     assert (change["fitted"], change["old"]["vcom"], change["new"]["vcom"]) == (True, 1.548, 1.195)
     assert front.get()["calibration"]["vcom"] == 1.195
     assert counts(send(daemon, OLD, "allow_older=true")) == (0, 1, 0, 0)
+
+
+def test_the_newest_row_wins_in_any_order(daemon):
+    rows = [(1.195, "2025-01-10"), (1.454, "2025-02-01 09:00"), (1.548, "2025-02-01 15:00")]
+    file = sheet((f"M{n}", *row) for n, order in enumerate(itertools.permutations(rows))
+                 for row in order)
+    assert [(change["new"]["vcom"], change["new"]["revision"])
+            for change in send(daemon, file)["changes"]] == [(1.548, 3)] * 6
+    assert counts(send(daemon, file)) == (0, 18, 0, 0)
+    grown = file + "pd035qx2,M0,1.3,2024-01-01\n"
+    assert counts(send(daemon, grown, "allow_older=true")) == (0, 18, 1, 0)
+
+
+def test_a_module_is_marked_as_fitted_however_its_serial_was_spelt(start):
+    daemon = start(simulated(serial="A\u00a01"))
+    change, = send(daemon, sheet([("A 1", 1.454, "")]))["changes"]
+    assert change["fitted"]
 
 
 def test_an_undated_row_counts_as_new_and_opens_no_door_to_older_ones(daemon, front):
