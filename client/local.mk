@@ -1,4 +1,4 @@
-# current:revision:age, by libtool's rules. New functions go into a new node of libpaneld.sym.
+# current:revision:age, by libtool's rules. A new function gets its release in the Debian symbols file.
 LIBPANELD_VERSION = 1:0:1
 
 lib_LTLIBRARIES = libpaneld.la
