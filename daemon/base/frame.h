@@ -15,6 +15,7 @@ struct frame {
 	uint8_t rx_bits;
 	uint16_t rx;
 	bool continues;
+	bool is_data; /* the level of the D/C line, where there is one */
 };
 
 static inline unsigned int frame_clocks(const struct frame *frame)
@@ -30,5 +31,12 @@ struct frame_format {
 	uint32_t read_hz; /* 0 if the chip cannot be read */
 	uint16_t deselect_ns; /* the shortest pause between frames */
 	bool three_wire; /* replies come back on the data wire */
+	bool has_dc; /* a line tells commands from parameters */
+	enum {
+		SELECT_WORD,
+		SELECT_ADDRESS, /* low for both words of a 16-bit address */
+		SELECT_COMMAND,
+	} chip_select;
+	bool wide_addresses; /* the chip's commands are 16-bit addresses themselves */
 	bool packable; /* 00h is a no-op, and chip select may stay low between words */
 };

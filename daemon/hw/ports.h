@@ -11,7 +11,8 @@
 #define LINES_MAX 8
 
 struct spi {
-	/* Exchanges the frames of one register access, and stores what was read in them. */
+	/* Exchanges the frames of one or more commands. Only the last can read, and gets the reply.
+	 */
 	int (*transfer)(struct spi *spi, struct frame *frames, size_t count, struct error *error);
 	void (*free)(struct spi *spi);
 };

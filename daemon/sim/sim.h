@@ -11,14 +11,43 @@
 
 struct sim;
 
+/*
+ * What the simulator cannot know of a module that comes from a file. For a controller that it has
+ * its own constants for, it takes only the code of the VCOM from here.
+ */
+struct sim_hints {
+	bool wide_addresses;
+	/* The page select, in 9-bit words: commands below 0x100, parameters above, and the page. */
+#define SIM_PAGE_WORD 0x200
+	uint16_t page_select[32];
+	size_t page_select_length; /* 0 without pages */
+	uint8_t shared_first,
+		shared_last; /* commands that are on every page, if the last is not 0 */
+	struct {
+		struct sim_bits {
+			uint8_t page;
+			uint16_t command;
+			uint8_t parameter, high, low;
+		} parts[4]; /* the most significant first */
+		size_t count; /* 0 if it is not adjustable */
+		double offset_volts, step_volts; /* 0 without a formula */
+		unsigned int code; /* that the list writes, or else the reset value */
+		unsigned int min_code, max_code; /* the module's best lies well inside these */
+	} vcom;
+};
+
 struct sim_options {
 	const char *serial; /* decides the hidden best VCOM; NULL counts as "" */
 	const char *frame; /* the frame layout, for a chip that has several; NULL for its first */
 	uint64_t frame_us; /* the video's frame period; 0 for the datasheet's typical one */
 	bool lamp_is_regulated; /* the board's inverter keeps a lamp's least current itself */
+	const struct sim_hints *hints; /* NULL for a built-in model */
 };
 
-/* Starts unpowered with every line low. Returns NULL for an unknown model or layout. */
+/*
+ * Starts unpowered with every line low. `model` is a built-in one or, with hints, a controller; one
+ * that is unknown is then a plain MIPI chip. Otherwise returns NULL for an unknown model or layout.
+ */
 struct sim *sim_new(const char *model, struct clock *clock, const struct sim_options *options);
 void sim_free(struct sim *sim);
 /* Another module of the same model takes this one's place, in the same state. */
