@@ -82,7 +82,8 @@ static int parse_spi_words(void *context, const char *value, struct error *error
 	if (*words == SPI_WORDS_AUTO && strcasecmp(value, "auto") != 0)
 		return error_set(error, EINVAL,
 				 "\"%.80s\" is refused; allowed: auto, native, packed", value);
-	if (*words == SPI_WORDS_PACKED && !format_of(context)->packable)
+	if (*words == SPI_WORDS_PACKED &&
+	    (!format_of(context)->packable || format_of(context)->word_bits == 8))
 		return error_set(error, EINVAL, "this module's words cannot be packed; %s",
 				 format_of(context)->word_bits == 8
 					 ? "they are whole bytes, so leave this key out"
@@ -102,6 +103,25 @@ static int parse_spi_wires(void *data, const char *value, struct error *error)
 	return 0;
 }
 
+static int parse_spi_share(void *context, const char *value, struct error *error)
+{
+	struct wiring *wiring = wiring_of(context);
+	int r = value_to_flag(value, &wiring->share, error);
+
+	if (r == 0 && wiring->share && wiring->spidev)
+		return error_set(error, EINVAL, "this is for spi = gpio, and spi names a device");
+	return r;
+}
+
+static int refuse_dc(const struct panel_options *panel, struct error *error)
+{
+	error_format(error, "this module's framing has no D/C line; leave this key out");
+	FOR_EACH(format, panel->model->formats)
+		if (format->has_dc)
+			error_append(error, ", or set frame = %s", format->name);
+	return error_code(error, EINVAL);
+}
+
 static int parse_line(void *data, const char *value, struct error *error)
 {
 	const struct context *context = data;
@@ -114,6 +134,8 @@ static int parse_line(void *data, const char *value, struct error *error)
 	    context->wiring->spidev)
 		return error_set(error, EINVAL,
 				 "this line is for spi = gpio, and spi names a device");
+	if (r == 0 && context->wire == WIRE_DC && !format_of(data)->has_dc)
+		return refuse_dc(&context->slot->panel, error);
 	for (const struct slot_config *slot = context->config->slots; slot <= context->slot;
 	     slot++) {
 		for (size_t i = 0; i < WIRE_COUNT && r == 0; i++) {
@@ -265,6 +287,7 @@ static const struct key keys[] = {
 	{ "spi_hz", parse_spi_hz },
 	{ "spi_words", parse_spi_words },
 	{ "spi_wires", parse_spi_wires },
+	{ "spi_share", parse_spi_share },
 	{ "backlight", parse_backlight },
 	{ "backlight_hz", parse_backlight_hz },
 	{ "dac", parse_dac },
@@ -281,8 +304,8 @@ static const struct key keys[] = {
 static bool line_key(const struct model *model, size_t wire, char key[KEY_SIZE])
 {
 	static const char *const others[WIRE_COUNT] = {
-		[WIRE_SCK] = "sck", [WIRE_MOSI] = "mosi",	    [WIRE_MISO] = "miso",
-		[WIRE_CS] = "cs",   [WIRE_BACKLIGHT] = "backlight",
+		[WIRE_SCK] = "sck", [WIRE_MOSI] = "mosi", [WIRE_MISO] = "miso",
+		[WIRE_CS] = "cs",   [WIRE_DC] = "dc",	  [WIRE_BACKLIGHT] = "backlight",
 	};
 	const char *name = others[wire];
 
@@ -334,6 +357,11 @@ int wiring_check(struct slot_config *slot, const struct section *section, struct
 	if (wiring->bitbang &&
 	    !(lines[WIRE_SCK].name && lines[WIRE_MOSI].name && lines[WIRE_CS].name)) {
 		error_format(error, "gpio needs line.sck, line.mosi and line.cs");
+		return section_blame(section, "spi", error);
+	}
+	if (!slot->simulated && slot->panel.format->has_dc && !lines[WIRE_DC].name) {
+		error_format(error, "%s framing needs line.dc, the line to the module's D/C pin",
+			     slot->panel.format->name);
 		return section_blame(section, "spi", error);
 	}
 	if (wiring->bitbang && !wiring->spi.three_wire && !lines[WIRE_MISO].name) {

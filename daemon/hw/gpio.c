@@ -183,10 +183,24 @@ static int find(struct gpio *gpio, const struct gpio_spec *spec, struct error *e
 			 spec->name);
 }
 
-static int request(struct gpio *gpio, bool output, struct error *error)
+int gpio_find(const struct gpio_spec *spec, struct line **line, struct error *error)
 {
+	struct gpio *gpio = xcalloc(1, sizeof(*gpio));
+	int r = find(gpio, spec, error);
+
+	gpio->line = (struct line){ gpio_set, gpio_get, gpio_release, gpio_free };
+	gpio->active_low = spec->active_low;
+	if (r < 0)
+		gpio_free(&gpio->line);
+	else
+		*line = &gpio->line;
+	return r;
+}
+
+int gpio_take(struct line *line, struct error *error)
+{
+	struct gpio *gpio = container_of(line, struct gpio, line);
 	struct gpio_line_info info;
-	int level;
 
 	gpio->handle = gpio_handle_request(gpio->chip, gpio->offset);
 	if (!gpio->handle && errno == EBUSY) {
@@ -196,26 +210,38 @@ static int request(struct gpio *gpio, bool output, struct error *error)
 			"%s is held by \"%s\"; stop that program, or take that driver out of the device tree",
 			gpio->name, *info.consumer ? info.consumer : "the kernel");
 	}
-	if (!gpio->handle)
-		return checked(gpio, -1, error);
-	if (!output)
-		return gpio_release(&gpio->line, error);
-	level = gpio_get(&gpio->line, error);
-	return level < 0 ? level : gpio_set(&gpio->line, level, error);
+	return checked(gpio, gpio->handle ? 0 : -1, error);
+}
+
+void gpio_give_back(struct line *line)
+{
+	struct gpio *gpio = container_of(line, struct gpio, line);
+
+	gpio_handle_release(gpio->handle);
+	gpio->handle = NULL;
+	gpio->output = false;
+}
+
+static int drive_as_found(struct line *line, struct error *error)
+{
+	int level = gpio_get(line, error);
+
+	return level < 0 ? level : gpio_set(line, level, error);
 }
 
 int gpio_open(const struct gpio_spec *spec, bool output, struct line **line, struct error *error)
 {
-	struct gpio *gpio = xcalloc(1, sizeof(*gpio));
-	int r = find(gpio, spec, error);
+	struct line *found = NULL;
+	int r = gpio_find(spec, &found, error);
 
-	gpio->line = (struct line){ gpio_set, gpio_get, gpio_release, gpio_free };
-	gpio->active_low = spec->active_low;
-	if (r == 0)
-		r = request(gpio, output, error);
 	if (r < 0)
-		gpio_free(&gpio->line);
+		return r;
+	r = gpio_take(found, error);
+	if (r == 0)
+		r = output ? drive_as_found(found, error) : gpio_release(found, error);
+	if (r < 0)
+		gpio_free(found);
 	else
-		*line = &gpio->line;
+		*line = found;
 	return r;
 }

@@ -14,5 +14,10 @@ struct gpio_spec {
 int gpio_cut_flag(char *text, bool *active_low, struct error *error);
 /* NAME or CHIP-LABEL:OFFSET, and then perhaps ",active-low". The caller frees spec->name. */
 int gpio_parse(const char *text, struct gpio_spec *spec, struct error *error);
-/* An output starts at the level that it is found at, so that taking it over moves nothing. */
+/* For a line that has other users: it is found, but may be used only while it is taken. */
+int gpio_find(const struct gpio_spec *spec, struct line **line, struct error *error);
+/* Moves nothing. Gives -EBUSY, and names the consumer, if another has the line. */
+int gpio_take(struct line *line, struct error *error);
+void gpio_give_back(struct line *line);
+/* Finds and takes it. An output starts at the level that it is found at, so nothing moves. */
 int gpio_open(const struct gpio_spec *spec, bool output, struct line **line, struct error *error);

@@ -38,22 +38,42 @@ static int open_line(const struct wiring *wiring, size_t wire, struct line **lin
 {
 	const struct gpio_spec *spec = &wiring->lines[wire];
 
-	return spec->name ? gpio_open(spec, wire != WIRE_MISO, line, error) : 0;
+	if (!spec->name)
+		return 0;
+	if (wiring->share && wire >= WIRE_SCK && wire < WIRE_CS)
+		return gpio_find(spec, line, error);
+	return gpio_open(spec, wire != WIRE_MISO, line, error);
 }
 
-static int open_spi(struct board *board, const struct wiring *wiring, struct error *error)
+static int open_spidev(struct board *board, const struct wiring *wiring, struct error *error)
 {
+	struct spi_spec spec = wiring->spi;
+	struct line *dc = NULL;
+	struct error ignored;
+	double bufsiz;
+	int r = open_line(wiring, WIRE_DC, &dc, error);
+
+	if (sysfs_read("/sys/module/spidev/parameters", "bufsiz", &bufsiz, &ignored) == 0)
+		spec.bufsiz = (uint32_t)bufsiz;
+	return r < 0 ? r : spidev_open(wiring->spidev, &spec, dc, &board->spi, error);
+}
+
+static int open_bitbang(struct board *board, const struct wiring *wiring, struct error *error)
+{
+	static const struct line_sharing sharing = { gpio_take, gpio_give_back };
 	struct line *lines[BITBANG_LINES] = { 0 };
 	int r = 0;
 
-	if (!wiring->bitbang)
-		return spidev_open(wiring->spidev, &wiring->spi, &board->spi, error);
 	for (size_t i = 0; i < BITBANG_LINES && r == 0; i++)
 		r = open_line(wiring, WIRE_SCK + i, &lines[i], error);
+	/* The one pin that moves here: while it is low, the chip takes others' traffic for
+	 * commands. */
+	if (r == 0 && wiring->share && lines[BITBANG_CS])
+		r = lines[BITBANG_CS]->set(lines[BITBANG_CS], true, error);
 	if (r < 0)
 		free_lines(lines, BITBANG_LINES);
 	else
-		board->spi = bitbang_new(lines, &wiring->spi);
+		board->spi = bitbang_new(lines, &wiring->spi, wiring->share ? &sharing : NULL);
 	return r;
 }
 
@@ -100,7 +120,7 @@ static int board_open(struct board *board, struct error *error)
 	if (r == 0)
 		r = open_video(wired, error);
 	if (r == 0)
-		r = open_spi(board, wiring, error);
+		r = (wiring->bitbang ? open_bitbang : open_spidev)(board, wiring, error);
 	for (size_t i = 0; i < LINES_MAX && r == 0; i++)
 		r = open_line(wiring, i, &board->lines[i], error);
 	if (wiring->sensor.channel.device)

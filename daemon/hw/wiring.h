@@ -12,6 +12,7 @@ enum {
 	WIRE_MOSI,
 	WIRE_MISO,
 	WIRE_CS,
+	WIRE_DC,
 	WIRE_BACKLIGHT,
 	WIRE_VIDEO,
 	WIRE_COUNT,
@@ -22,6 +23,7 @@ struct wiring {
 	struct gpio_spec lines[WIRE_COUNT];
 	char *spidev;
 	bool bitbang;
+	bool share; /* others use the bit-banged clock and data lines between transfers */
 	struct spi_spec spi;
 
 	struct sysfs_spec pwm;
