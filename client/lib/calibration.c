@@ -46,6 +46,12 @@ PANELD_EXPORT int paneld_save_vcom(struct paneld *ctx, const char *panel, double
 	return save(ctx, panel, json_pack("{s:f, s:s?}", "vcom", volts, "note", note), record);
 }
 
+PANELD_EXPORT int paneld_save_vcom_code(struct paneld *ctx, const char *panel, int code,
+					const char *note, struct paneld_record **record)
+{
+	return save(ctx, panel, json_pack("{s:i, s:s?}", "vcom_code", code, "note", note), record);
+}
+
 PANELD_EXPORT int paneld_save_otp(struct paneld *ctx, const char *panel, const char *note,
 				  struct paneld_record **record)
 {

@@ -46,12 +46,22 @@ PANELD_EXPORT void paneld_release(void *object)
 	free(header);
 }
 
+/* Several bytes, or a page with a command, are not one number. */
+static int hex_to_int(const char *text)
+{
+	char *end;
+	long number = strtol(text, &end, 16);
+
+	return end == text || *end ? -1 : (int)number;
+}
+
 static int to_int(const struct member *member, const json_t *value)
 {
-	const char *text = json_string_value(value);
+	const json_t *bytes = json_object_get(value, "bytes");
+	const char *text = json_string_value(bytes ? bytes : value);
 
 	if (member->type == MEMBER_INT && text)
-		return (int)strtol(text, NULL, 16);
+		return hex_to_int(text);
 	if (member->type == MEMBER_INT)
 		return json_is_integer(value) ? (int)json_integer_value(value) : -1;
 	for (int i = 0; text && member->names[i]; i++)

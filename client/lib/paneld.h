@@ -118,7 +118,7 @@ struct paneld_status {
 	double backlight_hours;
 	double backlight_life_hours;
 	enum paneld_calibration calibration;
-	double vcom;
+	double vcom; /* in volts; absent for OTP, and where VCOM is in codes */
 	const char *preset;
 	bool readback;
 	int recoveries;
@@ -127,6 +127,7 @@ struct paneld_status {
 	bool suspended;
 	double output_percent; /* the level in force: 0 while dark, 100 during a search */
 	int trial_seconds_left;
+	int vcom_code; /* during a trial, and where VCOM is in codes */
 };
 
 /* Returns how many there are. */
@@ -144,23 +145,38 @@ int paneld_set_backlight(struct paneld *ctx, const char *panel, double percent,
 /* Adds -100 to 100 to the level, in one go in the daemon. The sum stops at 0 and 100. */
 int paneld_step_backlight(struct paneld *ctx, const char *panel, double step, unsigned int fade_ms);
 
-/* Registers, which go by their datasheet name or by "0x" and their address. */
+/*
+ * Registers, which go by their datasheet name or by "0x" and their address. Those of a module from
+ * a description file go by page and command, as "11:B1", and hold bytes.
+ */
+
+#define PANELD_REGISTER_SIZE_MAX 255
 
 struct paneld_register {
 	const char *name;
 	const char *description;
-	int address;
-	int value;
+	int address; /* absent on a chip with pages */
+	int value; /* absent if it has several bytes */
+	const char *bytes; /* as "43 01", where it holds bytes */
 };
 
 int paneld_list_registers(struct paneld *ctx, const char *panel,
 			  struct paneld_register ***registers);
-/* Returns the value. Takes PANELD_FROM_PANEL. */
+/* Returns the value, or -EINVAL for a register of several bytes. Takes PANELD_FROM_PANEL. */
 int paneld_get_register(struct paneld *ctx, const char *panel, const char *name,
 			unsigned int flags);
 /* Takes PANELD_FORCE. A write that moves VCOM is a trial: see paneld_save_trial(). */
 int paneld_set_register(struct paneld *ctx, const char *panel, const char *name, unsigned int value,
 			unsigned int flags);
+/*
+ * Returns how many bytes it has, or -EINVAL if those are more than `size`. A number comes with its
+ * high byte first. Takes PANELD_FROM_PANEL.
+ */
+int paneld_get_register_bytes(struct paneld *ctx, const char *panel, const char *name,
+			      unsigned char *bytes, size_t size, unsigned int flags);
+/* For a register that holds bytes. Takes PANELD_FORCE, which another length than its own needs. */
+int paneld_set_register_bytes(struct paneld *ctx, const char *panel, const char *name,
+			      const unsigned char *bytes, size_t size, unsigned int flags);
 
 /* Settings. */
 
@@ -213,7 +229,7 @@ struct paneld_record {
 	const char *serial;
 	int revision;
 	const char *source; /* "register" or "otp" */
-	double vcom;
+	double vcom; /* in volts; absent for OTP, and where VCOM is in codes */
 	int vcom_code;
 	int otp_code;
 	double flicker_percent;
@@ -236,6 +252,8 @@ int paneld_get_calibration(struct paneld *ctx, const char *panel, struct paneld_
  */
 int paneld_save_vcom(struct paneld *ctx, const char *panel, double volts, const char *note,
 		     struct paneld_record **record);
+int paneld_save_vcom_code(struct paneld *ctx, const char *panel, int code, const char *note,
+			  struct paneld_record **record);
 int paneld_save_otp(struct paneld *ctx, const char *panel, const char *note,
 		    struct paneld_record **record);
 /*
@@ -263,15 +281,18 @@ struct paneld_search {
 	bool otp_good_enough;
 };
 
-/* Reads the flicker on the glass; `vcom` is NaN for OTP. Returns 0 or a negative errno. */
+/*
+ * Reads the flicker on the glass. `vcom` is volts, or the code where VCOM is in codes, and NaN for
+ * OTP. Returns 0 or a negative errno.
+ */
 typedef int paneld_meter(void *data, double vcom, double *flicker_percent);
 
 /* Finds the best VCOM, with the panel's own sensor if `meter` is NULL, and leaves it on trial. */
 int paneld_search_vcom(struct paneld *ctx, const char *panel, paneld_meter *meter, void *data,
 		       struct paneld_search **result);
 /*
- * Writes the flicker pattern as a PNG of the panel's size. `inversion` is "frame", "line", "dot",
- * or NULL for the panel's own.
+ * Writes the flicker pattern as a PNG of the panel's size. `inversion` is "frame", "line",
+ * "column", "dot", "2-dot" to "8-dot", or NULL for the panel's own.
  */
 int paneld_write_pattern(struct paneld *ctx, const char *panel, const char *inversion, FILE *file);
 

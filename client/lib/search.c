@@ -16,13 +16,22 @@ static const struct member members[] = {
 
 static const struct layout layout = { sizeof(struct paneld_search), members };
 
+/* Volts, or else the code, or else NaN for OTP. */
+static double probed_vcom(const json_t *state)
+{
+	const json_t *vcom = json_object_get(state, "vcom");
+
+	if (!json_is_number(vcom))
+		vcom = json_object_get(state, "vcom_code");
+	return json_is_number(vcom) ? json_number_value(vcom) : NAN;
+}
+
 static int take_readings(struct paneld *ctx, const char *panel, paneld_meter *meter, void *data,
 			 json_t **state)
 {
 	while (!json_is_number(json_object_get(*state, "flicker_percent"))) {
-		const json_t *vcom = json_object_get(*state, "vcom");
 		double percent;
-		int r = meter(data, json_is_number(vcom) ? json_number_value(vcom) : NAN, &percent);
+		int r = meter(data, probed_vcom(*state), &percent);
 
 		json_decref(*state);
 		*state = NULL;
