@@ -92,6 +92,11 @@ int cli_read_file(const char *path, char **data, size_t *size);
 int cli_model_of(struct cli *cli, const char *name, char **model);
 
 /* outcome.c */
+/*
+ * A new string for an object's vcom and vcom_code: "1.55 V", or "code 75" where there are no volts.
+ * With `padded` the volts have three decimals. NULL for the factory's value.
+ */
+char *vcom_text(const json_t *object, bool padded);
 /* How far a write of settings or registers has got, and the trial that it is part of. */
 void print_written(const struct cli *cli, const json_t *reply);
 /* That a change is stored, and whether the chip has it, from the status in its reply. */

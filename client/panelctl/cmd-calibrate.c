@@ -74,6 +74,7 @@ static enum key read_key(void)
 static int step_trial(struct cli *cli, int step, int *code)
 {
 	json_auto_t *status = NULL;
+	const json_t *volts;
 	int r = cli_call(cli, "PUT", cli_path("/panels/%s/calibration/trial", cli->args[0]),
 			 json_pack("{s:i, s:i, s:o*}", "step", step, "timeout_s", LEASE_S,
 				   "from_code", *code < 0 ? NULL : json_integer(*code)),
@@ -82,8 +83,11 @@ static int step_trial(struct cli *cli, int step, int *code)
 	if (r)
 		return r;
 	*code = (int)json_integer_value(member(status, "calibration.vcom_code"));
-	fprintf(stderr, "\rVCOM %.3f V, code %d ",
-		json_number_value(member(status, "calibration.vcom")), *code);
+	volts = member(status, "calibration.vcom");
+	if (json_is_number(volts))
+		fprintf(stderr, "\rVCOM %.3f V, code %d  ", json_number_value(volts), *code);
+	else
+		fprintf(stderr, "\rVCOM code %d  ", *code);
 	return 0;
 }
 
@@ -132,7 +136,7 @@ static json_t *read_meter(const struct cli *cli, const json_t *search)
 	/* The values go in the environment, never into the command's text. */
 	setenv("PANELD_PANEL", cli->args[0], 1);
 	setenv("PANELD_VCOM", json_is_number(member(search, "vcom")) ? volts : "", 1);
-	setenv("PANELD_VCOM_CODE", json_is_number(member(search, "vcom")) ? code : "", 1);
+	setenv("PANELD_VCOM_CODE", json_is_number(member(search, "vcom_code")) ? code : "", 1);
 	pipe = popen(command, "re"); /* NOLINT(cert-env33-c): running it is what was asked for */
 	if (pipe)
 		output[fread(output, 1, sizeof(output) - 1, pipe)] = '\0';
@@ -153,10 +157,13 @@ static json_t *read_meter(const struct cli *cli, const json_t *search)
 
 static void show_progress(const json_t *search, size_t *shown)
 {
-	for (const json_t *reading; (reading = json_array_get(member(search, "readings"), *shown));)
-		fprintf(stderr, "%2zu: %.3f V  %5.2f %%\n", ++*shown,
-			json_number_value(member(reading, "vcom")),
+	for (const json_t *reading;
+	     (reading = json_array_get(member(search, "readings"), *shown));) {
+		_free_ char *vcom = vcom_text(reading, true);
+
+		fprintf(stderr, "%2zu: %s  %5.2f %%\n", ++*shown, vcom ? vcom : "OTP",
 			json_number_value(member(reading, "flicker_percent")));
+	}
 }
 
 /* Replaces *search with its next state. */
@@ -186,12 +193,13 @@ static void print_choice(const struct cli *cli, const json_t *search)
 {
 	double found = json_number_value(member(search, "flicker_percent"));
 	double otp = json_number_value(member(search, "otp.flicker_percent"));
+	_free_ char *vcom = vcom_text(search, true);
 
 	if (cli->json || !json_is_true(member(search, "otp.good_enough")))
 		return;
 	if (cli_option(cli, "save"))
-		printf("Saved the search's %.3f V, since --save stores what the search finds and never the OTP value.\n",
-		       json_number_value(member(search, "vcom")));
+		printf("Saved the search's %s, since --save stores what the search finds and never the OTP value.\n",
+		       vcom ? vcom : "value");
 	if (otp < found)
 		printf("The OTP value measured better: %.2f %% against %.2f %%.\n", otp, found);
 	print_how_to_take_otp(cli);
@@ -199,9 +207,13 @@ static void print_choice(const struct cli *cli, const json_t *search)
 
 static void print_result(const struct cli *cli, const json_t *search)
 {
-	printf("The best VCOM that can be set is %.3f V (code %d), with %.2f %% flicker.\n",
-	       json_number_value(member(search, "vcom")),
-	       (int)json_integer_value(member(search, "vcom_code")),
+	int code = (int)json_integer_value(member(search, "vcom_code"));
+	const json_t *volts = member(search, "vcom");
+	_free_ char *best = json_is_number(volts) ? format_text("%.3f V (code %d)",
+								json_number_value(volts), code)
+						  : format_text("code %d", code);
+
+	printf("The best VCOM that can be set is %s, with %.2f %% flicker.\n", best,
 	       json_number_value(member(search, "flicker_percent")));
 	if (json_is_object(member(search, "otp")))
 		printf("The factory's OTP value has %.2f %%, which is %s.\n",

@@ -20,6 +20,15 @@ static void print_bad_rows(const char *name, const json_t *problem)
 	print_error("nothing was imported");
 }
 
+/* For a table with one column for VCOM. */
+static void spell_missing_volts(json_t *record)
+{
+	_free_ char *code = vcom_text(record, false);
+
+	if (record && !json_is_number(member(record, "vcom")))
+		json_object_set_new(record, "vcom", json_string(code ? code : "otp"));
+}
+
 static void print_changes(const char *title, json_t *list, const json_t *total)
 {
 	json_int_t more = json_integer_value(total) - (json_int_t)json_array_size(list);
@@ -29,11 +38,8 @@ static void print_changes(const char *title, json_t *list, const json_t *total)
 	if (!json_array_size(list))
 		return;
 	json_array_foreach(list, i, change) {
-		json_t *sides[] = { member(change, "old"), member(change, "new") };
-
-		for (size_t side = 0; side < 2; side++)
-			if (strcmp(member_text(sides[side], "source"), "otp") == 0)
-				json_object_set_new(sides[side], "vcom", json_string("otp"));
+		spell_missing_volts(member(change, "old"));
+		spell_missing_volts(member(change, "new"));
 	}
 	puts(title);
 	print_rows(list, "MODEL\tSERIAL\tFITTED\tOLD VCOM\tMEASURED\tNEW VCOM\tMEASURED",
@@ -48,7 +54,11 @@ static void print_outcome(json_t *reply)
 	_free_ char *rows = value_text(member(reply, "rows"));
 	_free_ char *added = value_text(member(reply, "added"));
 	_free_ char *existing = value_text(member(reply, "existing"));
+	json_t *record;
+	size_t i;
 
+	json_array_foreach(member(reply, "preview"), i, record)
+		spell_missing_volts(record);
 	if (*member_text(reply, "warning"))
 		print_error("warning: %s", member_text(reply, "warning"));
 	if (dry_run && json_array_size(member(reply, "preview")))

@@ -12,8 +12,9 @@ static char *event_text(const json_t *event)
 	if (member(event, "backlight"))
 		return format_text("backlight = %g%%",
 				   json_number_value(member(event, "backlight")));
-	return format_text("%s (%d bits)%s%s", member_text(event, "tx"),
+	return format_text("%s (%d bits%s%s)%s%s", member_text(event, "tx"),
 			   (int)json_integer_value(member(event, "bits")),
+			   member(event, "dc") ? ", D/C " : "", member_text(event, "dc"),
 			   member(event, "rx") ? " -> " : "", member_text(event, "rx"));
 }
 
@@ -26,11 +27,15 @@ static void print_trace(const struct cli *cli, json_t *reply)
 
 	json_array_foreach(member(reply, "events"), i, event) {
 		double us = json_number_value(member(event, "us"));
+		const char *sequence = member_text(event, "sequence");
+		_free_ char *text = event_text(event);
 
 		table_add_member(table, event, "seq");
 		table_add(table, PLAIN,
 			  format_text("%10.3f ms", i ? (us - previous_us) / 1000 : 0));
-		table_add(table, member(event, "tx") ? PLAIN : BOLD, event_text(event));
+		table_add(table, member(event, "tx") ? PLAIN : BOLD,
+			  *sequence ? format_text("%s  [%s]", text, sequence)
+				    : format_text("%s", text));
 		previous_us = us;
 	}
 	table_print(table);

@@ -5,8 +5,8 @@
 static void print_models(const struct cli *cli, json_t *reply)
 {
 	print_rows(member(reply, "models"),
-		   "MODEL\tMODULE\tWIDTH\tHEIGHT\tADJUSTABLE VCOM\tRATED HOURS",
-		   "name title width height adjustable_vcom backlight_life_hours");
+		   "MODEL\tMODULE\tCONTROLLER\tWIDTH\tHEIGHT\tADJUSTABLE VCOM\tRATED HOURS",
+		   "name title controller width height adjustable_vcom backlight_life_hours");
 }
 
 static char *allowed_text(const json_t *setting)
@@ -23,12 +23,32 @@ static char *allowed_text(const json_t *setting)
 			   json_number_value(member(setting, "max")), member_text(setting, "unit"));
 }
 
+static void print_origin(const json_t *model)
+{
+	struct table *table = table_new("\t");
+	const json_t *note;
+	size_t i;
+
+	table_add(table, BOLD, format_text("Module"));
+	table_add_member(table, model, "title");
+	table_add(table, BOLD, format_text("Controller"));
+	table_add_member(table, model, "controller");
+	json_array_foreach(member(model, "notes"), i, note) {
+		table_add(table, BOLD, format_text("%s", i ? "" : "Notes"));
+		table_add(table, PLAIN, value_text(note));
+	}
+	table_print(table);
+	putchar('\n');
+}
+
 static void print_model(const struct cli *cli, json_t *model)
 {
 	struct table *table = table_new("SETTING\tDEFAULT\tALLOWED\tMEANING");
 	const json_t *setting;
 	size_t i;
 
+	if (*member_text(model, "controller"))
+		print_origin(model);
 	json_array_foreach(member(model, "settings"), i, setting) {
 		table_add_member(table, setting, "name");
 		table_add_member(table, setting, "default");

@@ -2,6 +2,17 @@
 
 #include <string.h>
 
+/* Eight bytes, each with the space after it. */
+#define ROW_LENGTH 24
+
+/* Such a register goes by its address, which is no C number. */
+static bool holds_bytes(const json_t *reg)
+{
+	const char *address = member_text(reg, "address");
+
+	return *address && strncmp(address, "0x", 2) != 0;
+}
+
 static char *field_text(const json_t *field)
 {
 	json_int_t high = json_integer_value(member(field, "high"));
@@ -12,23 +23,42 @@ static char *field_text(const json_t *field)
 	return format_text("  %s[%d:%d]", member_text(field, "name"), (int)high, (int)low);
 }
 
-static void add_register(struct table *table, const json_t *reg)
+static void add_bytes(struct table *table, const json_t *reg)
 {
-	const json_t *field;
-	size_t i;
+	_free_ char *bytes = value_text(member(reg, "value"));
 
+	for (size_t at = 0; at == 0 || at < strlen(bytes); at += ROW_LENGTH) {
+		table_add(table, BOLD, format_text("%s", at ? "" : member_text(reg, "name")));
+		table_add(table, BOLD, format_text("%.*s", ROW_LENGTH - 1, bytes + at));
+		table_add(table, PLAIN,
+			  format_text("%s", at ? "" : member_text(reg, "description")));
+	}
+}
+
+static void add_number(struct table *table, const json_t *reg)
+{
 	table_add(table, BOLD, value_text(member(reg, "name")));
 	table_add_member(table, reg, "address");
 	table_add(table, BOLD, value_text(member(reg, "value")));
 	table_add_member(table, reg, "description");
+}
 
+static void add_register(struct table *table, const json_t *reg, bool in_bytes)
+{
+	const json_t *field;
+	size_t i;
+
+	(in_bytes ? add_bytes : add_number)(table, reg);
 	json_array_foreach(member(reg, "fields"), i, field) {
 		const char *setting = member_text(field, "setting");
 		_free_ char *value = value_text(member(field, "value"));
+		_free_ char *code = value_text(member(field, "code"));
 
 		table_add(table, PLAIN, field_text(field));
-		table_add(table, PLAIN, format_text("%s", ""));
-		table_add_member(table, field, "code");
+		if (!in_bytes)
+			table_add(table, PLAIN, format_text("%s", ""));
+		/* Among bytes in hex, a bare decimal would be misread. */
+		table_add(table, PLAIN, format_text("%s%s", in_bytes ? "code:" : "", code));
 		table_add(table, PLAIN,
 			  *setting ? format_text("  %s = %s", setting, value)
 				   : format_text("  (power state machine)"));
@@ -37,33 +67,67 @@ static void add_register(struct table *table, const json_t *reg)
 
 static void print_registers(const struct cli *cli, json_t *reply)
 {
-	struct table *table = table_new("REGISTER\tADDRESS\tVALUE\tMEANING");
-	const json_t *reg;
+	const json_t *list = member(reply, "registers"), *reg;
+	bool in_bytes = holds_bytes(list ? json_array_get(list, 0) : reply);
+	struct table *table = table_new(in_bytes ? "REGISTER\tBYTES\tMEANING"
+						 : "REGISTER\tADDRESS\tVALUE\tMEANING");
 	size_t i;
 
-	if (!member(reply, "registers"))
-		add_register(table, reply);
-	json_array_foreach(member(reply, "registers"), i, reg)
-		add_register(table, reg);
+	if (!list)
+		add_register(table, reply, in_bytes);
+	json_array_foreach(list, i, reg)
+		add_register(table, reg, in_bytes);
 	table_print(table);
 	print_written(cli, reply);
 }
 
-/* Takes over the values. */
-static int write_registers(struct cli *cli, json_t *values)
+static json_t *bytes_value(const char *text)
 {
+	return json_pack("{s:s}", "bytes", text);
+}
+
+/* A new string, with spaces between the words. */
+static char *join(char *const *words)
+{
+	char *text = format_text("%s", *words);
+
+	while (*++words) {
+		_free_ char *so_far = text;
+
+		text = format_text("%s %s", so_far, *words);
+	}
+	return text;
+}
+
+static int read_values(const struct cli *cli, bool in_bytes, json_t **values)
+{
+	json_t *(*parse)(const char *text) = in_bytes ? bytes_value : json_string;
+	_free_ char *text = NULL;
+
+	if (strchr(cli->args[1], '='))
+		return cli_assignments(cli, 1, parse, values);
+	if (cli->count > 3 && !in_bytes)
+		return cli_usage(cli, "write several registers as REGISTER=VALUE");
+	text = join(cli->args + 2);
+	*values = json_pack("{s:o}", cli->args[1], parse(text));
+	return *values ? 0 : cli_usage(cli, "an argument is not valid UTF-8");
+}
+
+/* What "43" means depends on the module: a decimal number, or a byte in hex as in its list. */
+static int write_registers(struct cli *cli)
+{
+	json_auto_t *shadow = NULL, *values = NULL;
+	int r = cli_call(cli, "GET", cli_path("/panels/%s/registers", cli->args[0]), NULL, &shadow);
+
+	if (r == 0)
+		r = read_values(cli, holds_bytes(json_array_get(member(shadow, "registers"), 0)),
+				&values);
+	if (r)
+		return r;
 	return cli_show(
 		cli, "PATCH",
 		cli_path("/panels/%s/registers?force=%s", cli->args[0], cli_flag(cli, "force")),
-		values, print_registers);
-}
-
-static int write_several(struct cli *cli)
-{
-	json_auto_t *values = NULL;
-	int r = cli_assignments(cli, 1, json_string, &values);
-
-	return r ? r : write_registers(cli, json_incref(values));
+		json_incref(values), print_registers);
 }
 
 int run_reg(struct cli *cli)
@@ -76,14 +140,10 @@ int run_reg(struct cli *cli)
 	if (cli->count == 1)
 		return cli_show(cli, "GET", cli_path("/panels/%s/registers", panel), NULL,
 				print_registers);
-	if (strchr(name, '='))
-		return write_several(cli);
-	if (cli->count == 2)
-		return cli_show(cli, "GET",
-				cli_path("/panels/%s/registers/%s?from=%s", panel, name,
-					 from_panel ? "panel" : NULL),
-				NULL, print_registers);
-	if (cli->count > 3)
-		return cli_usage(cli, "write several registers as REGISTER=VALUE");
-	return write_registers(cli, json_pack("{s:s}", name, cli->args[2]));
+	if (strchr(name, '=') || cli->count > 2)
+		return write_registers(cli);
+	return cli_show(cli, "GET",
+			cli_path("/panels/%s/registers/%s?from=%s", panel, name,
+				 from_panel ? "panel" : NULL),
+			NULL, print_registers);
 }

@@ -38,11 +38,11 @@ static void add_backlight(struct table *table, const json_t *status)
 static void add_calibration(struct table *table, const json_t *status)
 {
 	const char *state = member_text(status, "calibration.state");
-	const json_t *vcom = member(status, "calibration.vcom");
+	_free_ char *vcom = vcom_text(member(status, "calibration"), false);
 	enum colour colour = !strcmp(state, "none") || !strcmp(state, "trial") ? YELLOW : PLAIN;
 
-	if (json_is_number(vcom))
-		table_add(table, colour, format_text("%s, %g V", state, json_number_value(vcom)));
+	if (vcom)
+		table_add(table, colour, format_text("%s, %s", state, vcom));
 	else
 		table_add(table, colour,
 			  format_text("%s%s", state, strcmp(state, "unsupported") ? ", OTP" : ""));

@@ -40,14 +40,15 @@ static char *fault_text(const struct paneld_status *status)
 static char *describe(const struct paneld_event *event, const json_t *data, json_t *known)
 {
 	const struct paneld_status *status = event->status;
-	_free_ char *vcom = value_text(member(data, "calibration.vcom"));
+	_free_ char *vcom = vcom_text(member(data, "calibration"), false);
 
 	if (strcmp(event->type, "backlight") == 0)
 		return backlight_text(data);
 	if (strcmp(event->type, "settings") == 0)
 		return settings_text(data, known);
 	if (strcmp(event->type, "calibration") == 0)
-		return format_text("%s, VCOM %s", member_text(data, "calibration.state"), vcom);
+		return format_text("%s, VCOM %s", member_text(data, "calibration.state"),
+				   vcom ? vcom : "-");
 	if (strcmp(event->type, "fault") == 0)
 		return fault_text(status);
 	return format_text("%s, target %s%s", paneld_power_name(status->state),

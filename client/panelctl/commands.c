@@ -17,7 +17,7 @@ const struct command commands[] = {
 	{ "set", "PANEL SETTING=VALUE...", "force", "Change settings, all or nothing",
 	  "front contrast=1.25 flip_x=true\nfront CON=code:10", run_set },
 	{ "reg", "PANEL [REGISTER [VALUE...]]", "force from-panel", "Show registers with their fields, or write them",
-	  "front\nfront R0Ah 0x4008\nfront R0Ah --from-panel\nfront R04h=04C7h 0x08=00CEh --force", run_reg },
+	  "front\nfront R0Ah 0x4008\nfront R0Ah --from-panel\nfront R04h=04C7h 0x08=00CEh --force\nround 11:B1 43\nround 10:C1 0D 02", run_reg },
 
 	{ "preset list", "PANEL|MODEL", "", "List a model's presets",
 	  "front", run_preset_list },
@@ -41,8 +41,8 @@ const struct command commands[] = {
 	  "front 2", run_calibration_rollback },
 	{ "calibration show", "PANEL", "", "Show the module's current record",
 	  "front", run_calibration_show },
-	{ "calibration save", "PANEL [VOLTS|otp]", "note operator lot", "Save the trial, a VCOM, or the factory's",
-	  "front\nfront 1.55 --operator 'line 2'\nfront otp", run_calibration_save },
+	{ "calibration save", "PANEL [VOLTS|code:N|otp]", "note operator lot", "Save the trial, a VCOM, or the factory's",
+	  "front\nfront 1.55 --operator 'line 2'\nround code:75\nfront otp", run_calibration_save },
 	{ "calibration revert", "PANEL", "", "End the trial without saving it",
 	  "front", run_calibration_revert },
 	{ "calibration history", "PANEL|MODEL [SERIAL]", "", "List a module's records",
@@ -52,7 +52,7 @@ const struct command commands[] = {
 	{ "calibration export", "", "format model serial", "Write records as CSV or JSON",
 	  ">records.csv\n--format json --model pd035qx2 --serial A1234567", run_calibration_export },
 
-	{ "models", "[MODEL]", "", "List the models, or one's settings",
+	{ "models", "[MODEL]", "", "List the models, or one's notes and settings",
 	  "\npd035qx2", run_models },
 	{ "timing", "MODEL|PANEL", "input format check", "Show the video timing, or check a host's",
 	  "pd035qx2 --format dts\na030dw01 --input ups052-320\nacx567akm --check mode.json", run_timing },

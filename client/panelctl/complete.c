@@ -68,7 +68,7 @@ static void print_arguments(struct cli *cli, const char *kind, const char *curre
 		puts("viewer\noperator\ntechnician");
 	if (strstr(kind, "FAULT"))
 		puts("esd\nbus_error\ndrop_write\nparity_error\nvideo_loss\nvideo_restore\n"
-		     "sensor_dark\nsensor_saturated\nsensor_misplaced\nslow_bus\nclear");
+		     "sensor_dark\nsensor_saturated\nsensor_misplaced\nslow_bus\ngarble\nclear");
 	if (!cli->count || cli_model_of(cli, cli->args[0], &model))
 		return;
 	if (strstr(kind, "SETTING"))

@@ -50,13 +50,21 @@ void print_how_to_take_otp(const struct cli *cli)
 	print_save_command(cli, "To use the OTP value instead", "otp");
 }
 
+char *vcom_text(const json_t *object, bool padded)
+{
+	const json_t *volts = member(object, "vcom"), *code = member(object, "vcom_code");
+
+	if (json_is_number(volts))
+		return format_text(padded ? "%.3f V" : "%g V", json_number_value(volts));
+	return json_is_integer(code) ? format_text("code %d", (int)json_integer_value(code)) : NULL;
+}
+
 static void print_trial(const struct cli *cli, const json_t *trial)
 {
-	const json_t *vcom = member(trial, "vcom");
-	_free_ char *value = json_is_number(vcom) ? format_text("%g V", json_number_value(vcom))
-						  : format_text("the factory's OTP value");
+	_free_ char *value = vcom_text(trial, false);
 	_free_ char *line =
-		format_text("VCOM is on trial at %s, and reverts in %d s.", value,
+		format_text("VCOM is on trial at %s, and reverts in %d s.",
+			    value ? value : "the factory's OTP value",
 			    (int)json_integer_value(member(trial, "trial_seconds_left")));
 
 	print_text(stdout, YELLOW, line);

@@ -63,6 +63,8 @@ char *value_text(const json_t *value)
 		return format_text("-");
 	if (json_is_string(value))
 		return format_text("%s", json_string_value(value));
+	if (json_is_string(json_object_get(value, "bytes")))
+		return format_text("%s", member_text(value, "bytes"));
 	if (json_is_integer(json_object_get(value, "code")))
 		return format_text("code:%d",
 				   (int)json_integer_value(json_object_get(value, "code")));

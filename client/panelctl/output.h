@@ -32,7 +32,7 @@ char *format_text(const char *format, ...) __attribute__((format(printf, 1, 2)))
 json_t *member(const json_t *json, const char *path);
 /* The same if it is a string, else "". */
 const char *member_text(const json_t *json, const char *path);
-/* A new string: "-" for null, "code:N" for a raw code. */
+/* A new string: "-" for null, "code:N" for a raw code, "43 01" for bytes. */
 char *value_text(const json_t *value);
 
 /*
