@@ -25,7 +25,8 @@ postgresql_migrations = \
 	schema/postgresql/001-tables.sql \
 	schema/postgresql/002-sync.sql \
 	schema/postgresql/003-reports.sql \
-	schema/postgresql/004-measured-under.sql
+	schema/postgresql/004-measured-under.sql \
+	schema/postgresql/005-vcom-in-codes.sql
 
 postgresql-migrations.c: $(postgresql_migrations) scripts/embed
 	$(AM_V_GEN)$(srcdir)/scripts/embed postgresql_migrations $(filter %.sql,$^) >$@.tmp && mv $@.tmp $@

@@ -17,9 +17,11 @@ static const struct report {
 	bool on_request;
 } reports[] = {
 	{ "spread", "VCOM by model and lot", "model lot modules otp min median max mean stddev",
-	  ROWS("SELECT * FROM paneld.spread ORDER BY model, lot") },
+	  ROWS("SELECT model, lot, modules, otp, min, median, max, mean, stddev"
+	       " FROM paneld.spread ORDER BY model, lot, min") },
 	{ "outliers", "Modules far from their lot", "model lot serial vcom median sigmas",
-	  ROWS("SELECT d.* FROM paneld.deviation d, threshold t WHERE abs(d.sigmas) >= t.sigmas"
+	  ROWS("SELECT model, lot, serial, vcom, median, d.sigmas"
+	       " FROM paneld.deviation d, threshold t WHERE abs(d.sigmas) >= t.sigmas"
 	       " ORDER BY abs(d.sigmas) DESC, model, serial") },
 	{ "conflicts", "Modules with rival records",
 	  "model serial revision id vcom kiosk other_id other_vcom other_kiosk",
