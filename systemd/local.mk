@@ -20,7 +20,7 @@ installed_conf = $(DESTDIR)$(sysconfdir)/paneld/paneld.conf
 
 # A configuration that is there is never replaced, and one that was edited is never removed.
 install-data-local:
-	$(MKDIR_P) "$(DESTDIR)$(sysusersdir)" "$(DESTDIR)$(sysconfdir)/paneld"
+	$(MKDIR_P) "$(DESTDIR)$(sysusersdir)" "$(DESTDIR)$(sysconfdir)/paneld/models"
 	$(INSTALL_DATA) $(srcdir)/systemd/paneld.sysusers "$(DESTDIR)$(sysusersdir)/paneld.conf"
 	test -e "$(installed_conf)" || $(INSTALL_DATA) $(srcdir)/systemd/paneld.conf "$(installed_conf)"
 
