@@ -26,6 +26,7 @@ EXTRA_DIST = .clang-format .clang-tidy .flake8 LICENSE autogen.sh $(srcdir)/scri
 dist_doc_DATA = README.md
 
 include daemon/local.mk
+include models/local.mk
 include client/local.mk
 include docs/local.mk
 include systemd/local.mk

@@ -15,7 +15,6 @@ LT_INIT([disable-static])
 
 PKG_CHECK_MODULES([DAEMON], [
 	gnutls >= 3.7
-	inih
 	jansson >= 2.14
 	libdrm >= 2.4.112
 	libgpiod >= 1.5

@@ -43,6 +43,8 @@ libdaemon_la_SOURCES = \
 	daemon/api/trace.c \
 	daemon/base/address.c \
 	daemon/base/address.h \
+	daemon/base/arena.c \
+	daemon/base/arena.h \
 	daemon/base/blank.c \
 	daemon/base/blank.h \
 	daemon/base/clock.c \
@@ -61,6 +63,8 @@ libdaemon_la_SOURCES = \
 	daemon/base/loop.h \
 	daemon/base/names.c \
 	daemon/base/names.h \
+	daemon/base/sections.c \
+	daemon/base/sections.h \
 	daemon/base/serial.c \
 	daemon/base/serial.h \
 	daemon/base/text.c \
@@ -91,9 +95,8 @@ libdaemon_la_SOURCES = \
 	daemon/config/config.c \
 	daemon/config/config.h \
 	daemon/config/layer.c \
+	daemon/config/models.c \
 	daemon/config/panel.c \
-	daemon/config/sections.c \
-	daemon/config/sections.h \
 	daemon/config/wiring.c \
 	daemon/http/access.c \
 	daemon/http/access.h \
@@ -166,14 +169,31 @@ libdaemon_la_SOURCES = \
 	daemon/manager/write.c \
 	daemon/model/a030dw01.c \
 	daemon/model/acx567akm.c \
+	daemon/model/catalogue.c \
+	daemon/model/catalogue.h \
+	daemon/model/commands.c \
+	daemon/model/commands.h \
+	daemon/model/controller-settings.c \
+	daemon/model/controller.c \
+	daemon/model/controller.h \
+	daemon/model/described-steps.c \
+	daemon/model/described-tables.c \
+	daemon/model/described.c \
+	daemon/model/described.h \
 	daemon/model/field.c \
 	daemon/model/field.h \
+	daemon/model/framing.c \
+	daemon/model/framing.h \
+	daemon/model/initlist.c \
+	daemon/model/initlist.h \
 	daemon/model/layer.c \
 	daemon/model/layer.h \
 	daemon/model/model.c \
 	daemon/model/model.h \
 	daemon/model/pd035qx2.c \
 	daemon/model/pd050qx1.c \
+	daemon/model/reader.c \
+	daemon/model/reader.h \
 	daemon/model/registers.c \
 	daemon/model/registers.h \
 	daemon/model/regs.c \

@@ -3,6 +3,7 @@
 #include "base/volatile.h"
 #include "daemon.h"
 #include "http/tls.h"
+#include "model/catalogue.h"
 #include "store/backup.h"
 
 #include <getopt.h>
@@ -10,13 +11,14 @@
 #include <stdio.h>
 
 #define CONFIG_PATH SYSCONFDIR "/paneld/paneld.conf"
+#define MODEL_DIR SYSCONFDIR "/paneld/models"
 #define STATE_DIR LOCALSTATEDIR "/lib/paneld"
 #define SYSTEM_ADDRESS "unix:/run/paneld/paneld.sock"
 #define SIMULATOR_ADDRESS "127.0.0.1:8235"
 #define EXIT_USAGE 2
 
 struct arguments {
-	const char *config_path, *state_dir, *models, *backup;
+	const char *config_path, *state_dir, *model_dir, *models, *backup;
 	const char *listen[LISTENERS_MAX + 1];
 	size_t listen_count;
 	bool simulate, check;
@@ -29,7 +31,8 @@ static void print_help(void)
 	       "\n"
 	       "  --config FILE            read FILE instead of " CONFIG_PATH "\n"
 	       "  --simulate[=MODEL,...]   drive no hardware: simulate those models, or else the panels\n"
-	       "                           of --config, or else one panel of every model\n"
+	       "                           of --config, or else one panel of each built-in model\n"
+	       "  --model-dir DIR          read description files in DIR instead of " MODEL_DIR "\n"
 	       "  --listen ADDR            listen on unix:PATH or HOST:PORT; may be repeated\n"
 	       "  --state-dir DIR          keep the database in DIR instead of " STATE_DIR "\n"
 	       "  --check-config           check the configuration, touch nothing, and exit\n"
@@ -42,6 +45,7 @@ static void print_help(void)
 	       "without --state-dir.\n"
 	       "\n"
 	       "Models:\n");
+	catalogue_build();
 	for (size_t i = 0; models[i]; i++)
 		printf("  %-24s %s\n", models[i]->name, models[i]->title);
 }
@@ -54,6 +58,7 @@ static int parse_arguments(int argc, char **argv, struct arguments *arguments)
 		{ "simulate", optional_argument, NULL, 's' },
 		{ "listen", required_argument, NULL, 'l' },
 		{ "state-dir", required_argument, NULL, 'd' },
+		{ "model-dir", required_argument, NULL, 'm' },
 		{ "check-config", no_argument, NULL, 't' },
 		{ "restore", required_argument, NULL, 'r' },
 		{ "help", no_argument, NULL, 'h' },
@@ -76,6 +81,9 @@ static int parse_arguments(int argc, char **argv, struct arguments *arguments)
 			break;
 		case 'd':
 			arguments->state_dir = optarg;
+			break;
+		case 'm':
+			arguments->model_dir = optarg;
 			break;
 		case 't':
 			arguments->check = true;
@@ -142,6 +150,8 @@ static int configure(const struct arguments *arguments, struct config *config, s
 		r = config_load(config,
 				arguments->config_path ? arguments->config_path : CONFIG_PATH,
 				error);
+	else
+		r = config_load_models(config, error);
 	if (r == -ENOENT && !arguments->config_path)
 		error_append(error, "; write one, name one with --config, or try --simulate");
 	if (r == 0 && arguments->simulate)
@@ -149,6 +159,8 @@ static int configure(const struct arguments *arguments, struct config *config, s
 	if (r == 0 && !config->tls_certificate != !config->tls_key)
 		r = error_set(error, EINVAL,
 			      "tls_certificate and tls_key go together; one is missing");
+	for (const char *const *text = catalogue_warnings(); r == 0 && *text; text++)
+		log_message(LOG_WARNING, NULL, "warning: %s", *text);
 	/* A start goes on without the files, which may yet come: the glass must not wait. */
 	if (r == 0 && arguments->check)
 		r = daemon_check_certificate(config, error);
@@ -226,6 +238,8 @@ int main(int argc, char **argv)
 
 	if (r >= 0)
 		return r;
+	config->usual_model_dir = MODEL_DIR;
+	config->model_dir = arguments.model_dir ? xstrdup(arguments.model_dir) : NULL;
 	/* A limit on the size of files is a full disk like any other. */
 	signal(SIGXFSZ, SIG_IGN);
 	r = arguments.backup ? restore(&arguments, config, &error)
@@ -238,5 +252,6 @@ int main(int argc, char **argv)
 		log_message(LOG_ERR, NULL, "%s", error.text);
 	tls_unload();
 	config_finish(config);
+	catalogue_free();
 	return r < 0 ? EXIT_FAILURE : EXIT_SUCCESS;
 }

@@ -6,7 +6,7 @@ jobs=$(nproc)
 # shellcheck disable=SC2034 # for the scripts that source this
 build_packages=(
 	autoconf automake curl gcc libc6-dev libcsv-dev libcurl4-gnutls-dev libdrm-dev libgnutls28-dev
-	libgpiod-dev libinih-dev libjansson-dev libmicrohttpd-dev libpng-dev libpq-dev libsqlite3-dev
+	libgpiod-dev libjansson-dev libmicrohttpd-dev libpng-dev libpq-dev libsqlite3-dev
 	libsystemd-dev libtool lowdown make pkgconf
 )
 

@@ -90,7 +90,7 @@ int api_get_pattern(struct request *request)
 	char *image;
 	size_t size;
 
-	if (request_get_choice(request, "inversion", "frame, line, dot", &inversion) < 0)
+	if (request_get_choice(request, "inversion", INVERSIONS, &inversion) < 0)
 		return -EINVAL;
 	if (!inversion)
 		return calibration_check_supported(&request->slot->calibration, &request->error);

@@ -1,4 +1,5 @@
 #include "api/handlers.h"
+#include "model/catalogue.h"
 
 /* Takes over the texts. */
 static void add_about(json_t *list, const struct slot *slot, json_t *texts)
@@ -21,6 +22,8 @@ int api_get_health(struct request *request)
 
 	if (service->check_health)
 		service->check_health(service, problems, warnings);
+	for (const char *const *text = catalogue_warnings(); *text; text++)
+		json_array_append_new(warnings, json_string(*text));
 	for (size_t i = 0; i < manager->count; i++) {
 		add_about(problems, manager->slots[i], slot_problems(manager->slots[i]));
 		add_about(warnings, manager->slots[i], slot_warnings(manager->slots[i]));

@@ -1,5 +1,6 @@
 /* Prometheus' text format. */
 #include "api/handlers.h"
+#include "model/field.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -22,8 +23,12 @@ static double life_seconds(const struct slot *slot)
 
 static double vcom_volts(const struct slot *slot)
 {
-	return slot->calibration.supported ? model_value(slot->model, &slot->panel->regs, "vcom")
-					   : NAN;
+	const struct regs *regs = &slot->panel->regs;
+
+	if (!slot->calibration.supported)
+		return NAN;
+	return model_vcom_volts(slot->model, regs,
+				field_get(model_field(slot->model, "vcom"), regs));
 }
 
 static double is_calibrated(const struct slot *slot)

@@ -68,8 +68,14 @@ static json_t *field_to_json(const struct model *model, const struct field *fiel
 
 	if (field->type == FIELD_CHOICE)
 		json_object_set_new(json, "choices", choices_to_json(field));
-	if (field->type == FIELD_NUMBER)
-		json_object_update_new(json, number_to_json(field, regs));
+	if (field->type == FIELD_NUMBER) {
+		struct regs set;
+
+		/* VCOM has values only once it has been set, which selects the register. */
+		regs_copy(&set, regs);
+		setting_put_code(model, field, &set, field_get(field, regs));
+		json_object_update_new(json, number_to_json(field, &set));
+	}
 	return json;
 }
 
@@ -77,11 +83,12 @@ static json_t *summary(const struct model *model)
 {
 	unsigned int life = model->backlight_life_hours;
 
-	return json_pack("{s:s, s:s, s:i, s:i, s:o, s:b, s:b, s:o?}", "name", model->name, "title",
-			 model->title, "width", model->width, "height", model->height, "inputs",
-			 choices_to_json(model_field(model, "input")), "adjustable_vcom",
+	return json_pack("{s:s, s:s, s:i, s:i, s:o, s:b, s:b, s:o?, s:s?}", "name", model->name,
+			 "title", model->title, "width", model->width, "height", model->height,
+			 "inputs", choices_to_json(model_field(model, "input")), "adjustable_vcom",
 			 model_field(model, "vcom") != NULL, "gamma", model->gamma != NULL,
-			 "backlight_life_hours", life ? json_integer(life) : NULL);
+			 "backlight_life_hours", life ? json_integer(life) : NULL, "controller",
+			 model->controller);
 }
 
 int api_list_models(struct request *request)
@@ -98,9 +105,15 @@ int api_get_model(struct request *request)
 	const struct model *model = request->model;
 	json_t *json = summary(model);
 	json_t *pins = json_array(), *registers = json_array(), *settings = json_array();
+	const struct field *vcom = model_field(model, "vcom");
+	json_t *notes = json_array();
 	struct regs regs;
 
 	model_initial_regs(model, &regs);
+	for (const char *const *note = model->notes; note && *note; note++)
+		json_array_append_new(notes, json_string(*note));
+	json_object_update_new(json, json_pack("{s:o, s:s?}", "notes", notes, "vcom_unit",
+					       vcom ? vcom->unit : NULL));
 	FOR_EACH(pin, model->pins)
 		json_array_append_new(pins, json_string(pin->name));
 	FOR_EACH(reg, model->regs)

@@ -10,11 +10,12 @@ json_t *api_calibration_to_json(const struct slot *slot)
 	const struct field *vcom = model_field(slot->model, "vcom");
 	const struct regs *regs = &slot->panel->regs;
 	bool known = slot->calibration.supported && !isnan(field_value(vcom, regs));
+	double volts = known ? model_vcom_volts(slot->model, regs, field_get(vcom, regs)) : NAN;
 	unsigned int seconds = calibration_seconds_left(&slot->calibration);
 
 	return json_pack("{s:s, s:o?, s:o*, s:o*}", "state", calibration_state(&slot->calibration),
-			 "vcom", known ? setting_to_json(vcom, regs) : NULL, "vcom_code",
-			 known && calibration_is_passing(&slot->calibration)
+			 "vcom", json_rounded(volts, FIELD_DECIMALS), "vcom_code",
+			 known && (isnan(volts) || calibration_is_passing(&slot->calibration))
 				 ? json_integer(field_get(vcom, regs))
 				 : NULL,
 			 "trial_seconds_left", seconds ? json_integer(seconds) : NULL);

@@ -44,9 +44,11 @@ static json_t *fields_to_json(const struct model *model, const struct regs *regs
 json_t *api_register_to_json(const struct model *model, const struct regs *regs, uint32_t address)
 {
 	const struct reg *reg = model_reg_at(model, address);
-	json_t *hex = address_is_host(address) ? json_null() : json_sprintf("0x%02x", address);
+	char text[COMMAND_TEXT_SIZE];
+	const char *hex =
+		address_is_host(address) ? NULL : register_address_to_text(model, address, text);
 
-	return json_pack("{s:o, s:o, s:s, s:s, s:o, s:o}", "name",
+	return json_pack("{s:o, s:s?, s:s, s:s, s:o, s:o}", "name",
 			 register_name_to_json(model, address), "address", hex, "description",
 			 reg ? reg->title : "Not in the datasheet", "access", access_name(reg),
 			 "value", register_value_to_json(model, regs, address), "fields",
@@ -129,11 +131,16 @@ int api_put_register(struct request *request)
 	const struct model *model = request->model;
 	_layer_ struct layer edit = { 0 };
 	int address = register_find(model, request->name, &request->error);
-	int r = address < 0 ? address : json_check_keys(request->body, "value", &request->error);
+	bool is_bytes = model->addressing && json_has(request->body, "bytes");
+	int r = address < 0 ? address
+			    : json_check_keys(request->body, is_bytes ? "bytes" : "value",
+					      &request->error);
 
 	request->kept = json_object();
 	if (r == 0)
-		r = register_read(model, (uint32_t)address, json_object_get(request->body, "value"),
+		r = register_read(model, (uint32_t)address,
+				  is_bytes ? request->body
+					   : json_object_get(request->body, "value"),
 				  request->force, &edit, &request->error);
 	if (r == 0)
 		r = api_write(request, &edit);
@@ -163,6 +170,7 @@ int api_get_register(struct request *request)
 	const char *from = "shadow";
 	int address = register_find(request->model, request->name, &request->error);
 	int r = address < 0 ? address : request_get_choice(request, "from", "shadow, panel", &from);
+	char text[COMMAND_TEXT_SIZE];
 	const struct reg *reg;
 	struct panel_op *op;
 
@@ -171,10 +179,10 @@ int api_get_register(struct request *request)
 	reg = model_reg_at(request->model, (uint32_t)address);
 	if (reg ? !register_is_public(reg)
 		: !regs_find(&request->slot->panel->regs, (uint32_t)address))
-		return error_set(
-			&request->error, ENOENT,
-			"register 0x%02x is not in the datasheet, and has not been written",
-			address);
+		return error_set(&request->error, ENOENT,
+				 "register %s is not in the %s, and has not been written",
+				 register_address_to_text(request->model, (uint32_t)address, text),
+				 request->model->addressing ? "list" : "datasheet");
 	if (strcmp(from, "shadow") == 0)
 		return request_reply(request, 200, shadow_to_json(request, (uint32_t)address));
 

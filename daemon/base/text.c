@@ -79,6 +79,13 @@ char *text_trim(char *text)
 	return text;
 }
 
+char *text_lower(char *text)
+{
+	for (char *each = text; *each; each++)
+		*each = (char)tolower((unsigned char)*each);
+	return text;
+}
+
 uint64_t text_hash(const char *text)
 {
 	uint64_t hash = 0xcbf29ce484222325U;

@@ -10,6 +10,8 @@ bool text_is_clean(const char *text, const char *allowed);
 bool text_is_utf8(const char *data, size_t size);
 /* Cuts white space off both ends, in place. */
 char *text_trim(char *text);
+/* In place. */
+char *text_lower(char *text);
 /* FNV-1a: to tell texts apart, not to withstand anyone. */
 uint64_t text_hash(const char *text);
 /* What follows the prefix, or NULL. */

@@ -6,7 +6,7 @@
 
 #include "model/model.h"
 
-/* "frame", "line" or "dot". */
+/* One of INVERSIONS, or NULL if the model has no VCOM to adjust. */
 const char *pattern_inversion(const struct model *model, const struct regs *regs);
 /* A PNG of the panel's own size. The caller frees *data. */
 int pattern_make(const struct model *model, const char *inversion, char **data, size_t *size,

@@ -184,7 +184,7 @@ int record_make(const struct model *model, const char *serial, const struct regs
 					    "lot",	  "operator",	     "note",
 					    "measured_at" };
 	const struct field *vcom = model_field(model, "vcom");
-	double volts = field_value(vcom, regs);
+	bool is_otp = isnan(field_value(vcom, regs));
 	json_t *drive;
 	int r = record_check_details(model, details, error);
 
@@ -193,11 +193,12 @@ int record_make(const struct model *model, const char *serial, const struct regs
 	drive = settings_to_json(model, regs, FIELD_VCOM);
 	json_object_del(drive, "vcom");
 	json_object_del(drive, "vcom_source");
-	*record = json_pack("{s:s, s:s, s:s, s:o, s:o, s:o}", "model", model->name, "serial",
-			    serial, "source", isnan(volts) ? "otp" : "register", "vcom",
-			    json_rounded(volts, FIELD_DECIMALS), "vcom_code",
-			    isnan(volts) ? json_null() : json_integer(field_get(vcom, regs)),
-			    "drive", drive);
+	*record = json_pack(
+		"{s:s, s:s, s:s, s:o, s:o, s:o}", "model", model->name, "serial", serial, "source",
+		is_otp ? "otp" : "register", "vcom",
+		json_rounded(model_vcom_volts(model, regs, field_get(vcom, regs)), FIELD_DECIMALS),
+		"vcom_code", is_otp ? json_null() : json_integer(field_get(vcom, regs)), "drive",
+		drive);
 	for (size_t i = 0; i < ARRAY_SIZE(keys); i++)
 		json_object_set_new(*record, keys[i], detail(details, keys[i]));
 	json_object_set_new(*record, "measured_under", record_stored_conditions(details));
@@ -208,7 +209,16 @@ int record_make(const struct model *model, const char *serial, const struct regs
 
 json_t *record_conditions(const struct model *model, const struct regs *regs)
 {
-	return json_pack("{s:s*}", "drive_inversion", pattern_inversion(model, regs));
+	json_t *conditions = json_pack("{s:s*}", "drive_inversion", pattern_inversion(model, regs));
+
+	/* These are the module file's, which can be edited. */
+	if (model->list_hash)
+		json_object_update_new(
+			conditions,
+			json_pack("{s:o, s:o}", "init_list",
+				  json_sprintf("list-%08x", model->list_hash), "frame_rate_hz",
+				  json_rounded(1e6 / (double)model_frame_us(model, regs), 1)));
+	return conditions;
 }
 
 bool record_conditions_differ(const struct model *model, const struct regs *regs,

@@ -4,12 +4,14 @@
 #include "model/settings.h"
 
 #include <math.h>
+#include <string.h>
 
 /* The crystal needs up to 50 ms to follow. */
 #define SETTLE_US MS(70)
 #define SAMPLE_US MS(1)
 #define READING_TIMEOUT_US SECONDS(60)
 #define STRIDE_VOLTS 0.12
+#define STRIDE_CODES 8
 /* In percent. A meter is trusted to be steadier than a bare photodiode. */
 #define SENSOR_NOISE 0.5
 #define METER_NOISE 0.05
@@ -110,7 +112,8 @@ static bool select_otp(const struct search *search, struct regs *regs)
 	struct regs changed = *regs;
 	struct error ignored;
 
-	if (!source || setting_put(model, source, &changed, otp, &ignored) < 0 ||
+	if (!source || model->otp_until_written ||
+	    setting_put(model, source, &changed, otp, &ignored) < 0 ||
 	    regs_check(model, regs, &changed, false, &ignored) < 0)
 		return false;
 	*regs = changed;
@@ -247,20 +250,23 @@ static void plan(struct search *search)
 {
 	const struct field *vcom = vcom_field(search);
 	struct regs *regs = &search->regs;
+	double stride = strcmp(vcom->unit, UNIT_CODE) == 0 ? STRIDE_CODES : STRIDE_VOLTS;
 	struct range range;
-	int min, max;
+	int low, high, min, max;
 
 	*regs = panel_of(search)->regs;
 	setting_put_code(panel_of(search)->model, vcom, regs, field_get(vcom, regs));
 	range = field_range(vcom, regs);
-	min = field_nearest(vcom, regs, range.min);
-	max = field_nearest(vcom, regs, range.max);
+	low = field_nearest(vcom, regs, range.min);
+	high = field_nearest(vcom, regs, range.max);
+	min = MIN(low, high);
+	max = MAX(low, high);
 	search->valley = (struct valley){
 		.min = min,
 		.max = max,
 		.start = (int)field_get(vcom, regs),
 		.stride = (int)fmax(
-			2, round(STRIDE_VOLTS * (max - min) / fmax(range.max - range.min, 0.01))),
+			2, round(stride * (max - min) / fmax(range.max - range.min, 0.01))),
 		.least_rise = search->external ? METER_NOISE : SENSOR_NOISE,
 	};
 }
@@ -287,6 +293,12 @@ int search_start(struct search *search, bool external, struct panel_op *op, stru
 	search->phase = PHASE_VALLEY;
 	search->otp_percent = NAN;
 	plan(search);
+	for (int code = search->valley.min; code < search->valley.max; code++)
+		if (!field_allows(vcom_field(search), &search->regs, (unsigned int)code))
+			return error_set(
+				error, EBUSY,
+				"code %d lies inside the safe range of VCOM and is reserved; narrow the range",
+				code);
 	if (search->valley.max - search->valley.min < 2)
 		return error_set(error, EBUSY, "the safe range of VCOM is too narrow for a search");
 	ops_append(&search->ops, op);
@@ -323,8 +335,9 @@ void search_forget(struct search *search)
 
 static json_t *volts_to_json(const struct search *search, int code)
 {
-	return json_rounded(field_value_of(vcom_field(search), &search->regs, (unsigned int)code),
-			    FIELD_DECIMALS);
+	return json_rounded(
+		model_vcom_volts(panel_of(search)->model, &search->regs, (unsigned int)code),
+		FIELD_DECIMALS);
 }
 
 /* Good enough is no worse than one code beside the best. */

@@ -7,6 +7,8 @@
 
 #define SIMULATED_SERIAL "SIM-0001"
 
+static const struct syntax syntax = { 255, "[daemon], [panel NAME]" };
+
 int config_add_listener(struct config *config, const char *address, struct error *error)
 {
 	struct address *added = &config->listen[config->listen_count];
@@ -40,6 +42,13 @@ static int replace_text(char **text, const char *value)
 static int parse_state_dir(void *config, const char *value, struct error *error)
 {
 	return replace_text(&((struct config *)config)->state_dir, value);
+}
+
+static int parse_model_dir(void *data, const char *value, struct error *error)
+{
+	struct config *config = data;
+
+	return config->model_dir ? 0 : replace_text(&config->model_dir, value);
 }
 
 static int parse_certificate(void *config, const char *value, struct error *error)
@@ -97,6 +106,7 @@ static int parse_host(void *config, const char *value, struct error *error)
 static const struct key daemon_keys[] = {
 	{ "listen", parse_listen, .repeats = true },
 	{ "state_dir", parse_state_dir },
+	{ "model_dir", parse_model_dir },
 	{ "tls_certificate", parse_certificate },
 	{ "tls_key", parse_key },
 	{ "allow_origin", parse_origin, .repeats = true },
@@ -119,12 +129,17 @@ static int add_slot(struct config *config, const char *name, struct error *error
 	return 0;
 }
 
+static bool is_daemon(const struct section *section)
+{
+	return strcasecmp(section->name, "daemon") == 0;
+}
+
 static int read_section(struct config *config, struct section *section, struct error *error)
 {
 	char *name = section->name;
 	int r;
 
-	if (strcasecmp(name, "daemon") == 0) {
+	if (is_daemon(section)) {
 		r = section_read_keys(section, daemon_keys, config, error);
 		return r < 0 ? r : section_check_unused(section, daemon_keys, NULL, error);
 	}
@@ -146,10 +161,16 @@ static void note_simulated(struct config *config)
 int config_parse(struct config *config, const char *path, const char *text, struct error *error)
 {
 	struct section *sections;
-	int r = sections_parse(path, text, &sections, error);
+	int r = sections_parse(path, text, &syntax, &sections, error);
 
 	for (struct section *section = sections; section && r == 0; section = section->next)
-		r = read_section(config, section, error);
+		if (is_daemon(section))
+			r = read_section(config, section, error);
+	if (r == 0)
+		r = config_load_models(config, error);
+	for (struct section *section = sections; section && r == 0; section = section->next)
+		if (!is_daemon(section))
+			r = read_section(config, section, error);
 	sections_free(sections);
 	note_simulated(config);
 	return r;
@@ -193,8 +214,8 @@ int config_simulate(struct config *config, const char *list, struct error *error
 		for (char *rest = copy; rest && r == 0;)
 			r = add_simulated(config, model_find(strsep(&rest, ","), error), error);
 	} else if (config->slot_count == 0) {
-		for (size_t i = 0; models[i] && r == 0; i++)
-			r = add_simulated(config, models[i], error);
+		for (size_t i = 0; builtin_models[i] && r == 0; i++)
+			r = add_simulated(config, builtin_models[i], error);
 	}
 	for (size_t i = 0; i < config->slot_count; i++)
 		config->slots[i].simulated = true;
@@ -206,6 +227,7 @@ void config_finish(struct config *config)
 {
 	drop_slots(config);
 	free(config->state_dir);
+	free(config->model_dir);
 	free(config->tls_certificate);
 	free(config->tls_key);
 	json_decref(config->origins);

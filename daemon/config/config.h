@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/address.h"
-#include "config/sections.h"
+#include "base/sections.h"
 #include "manager/manager.h"
 
 struct config {
@@ -10,6 +10,8 @@ struct config {
 	size_t listen_count;
 	bool default_listen; /* no one has asked for these */
 	char *state_dir;
+	char *model_dir; /* the first that is given holds */
+	const char *usual_model_dir; /* with NULL, the catalogue is left as it is */
 	char *tls_certificate, *tls_key;
 	json_t *origins, *hosts; /* arrays of the strings that are allowed, or NULL */
 	bool all_simulated;
@@ -23,10 +25,14 @@ int config_load(struct config *config, const char *path, struct error *error);
 int config_add_listener(struct config *config, const char *address, struct error *error);
 /*
  * Takes the place of any panels with a simulated one for each model in the list, which reads
- * "one,two". With no list it simulates the configured panels, or if there are none, every model.
+ * "one,two". With no list it simulates the configured panels, or if there are none, every
+ * built-in model.
  */
 int config_simulate(struct config *config, const char *list, struct error *error);
 void config_finish(struct config *config);
+
+/* models.c: builds the catalogue. A file that is broken becomes one of its warnings. */
+int config_load_models(const struct config *config, struct error *error);
 
 /* panel.c */
 void slot_config_init(struct slot_config *slot, const char *name);

@@ -124,6 +124,17 @@ static int parse_readback(void *context, const char *value, struct error *error)
 	return r;
 }
 
+static int parse_replay(void *context, const char *value, struct error *error)
+{
+	struct panel_options *panel = &slot_of(context)->panel;
+
+	if (!panel->model->wakes_with_list)
+		return error_set(error, EINVAL,
+				 "a %s has no list to replay; its check rewrites every register",
+				 panel->model->name);
+	return value_to_flag(value, &panel->replay, error);
+}
+
 static int parse_video_timeout(void *context, const char *value, struct error *error)
 {
 	return value_to_time(value, 0, 25, SECONDS(1), &slot_of(context)->panel.video_timeout_us,
@@ -157,6 +168,7 @@ static const struct key keys[] = {
 	{ "handover", parse_handover },
 	{ "frame", parse_frame },
 	{ "readback", parse_readback },
+	{ "replay", parse_replay },
 	{ "lamp_min_percent", parse_lamp_min },
 	{ 0 },
 };
@@ -182,6 +194,10 @@ int slot_config_read(struct config *config, struct section *section, struct erro
 		r = wiring_read(config, section, error);
 	if (r < 0)
 		return r;
+	/* Whoever shares the lines should not be disturbed for a check that finds nothing. */
+	if (slot->wiring.share && slot->panel.model->wakes_with_list && !slot->panel.readback &&
+	    !slot->panel.replay && !section_has(section, "refresh_interval_s"))
+		slot->panel.check_us = 0;
 	names_add(&names, "input, set.NAME, register.NAME");
 	wiring_list_keys(slot->panel.model, &names);
 	r = section_check_unused(section, keys, names, error);

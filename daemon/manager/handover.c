@@ -24,12 +24,26 @@ static void write_note(const char *panel, const char *path, json_t *note)
 	json_decref(note);
 }
 
+/* No check would notice that a lit chip has another list than the model now has. */
+static json_int_t list_hash(const struct panel *panel)
+{
+	struct regs regs;
+
+	if (!panel->model->wakes_with_list)
+		return 0;
+	layers_compose(panel->model, &panel->layers, LAYER_BOARD, &regs);
+	return regs_hash(&regs);
+}
+
 static void on_panel_changed(struct watcher *watcher)
 {
 	struct slot *slot = container_of(watcher, struct slot, handover.watcher);
 	const struct panel *panel = slot->panel;
 	/* "Off" promises nothing, and so still carries the target across a step. */
-	enum power_state state = panel_is_at_rest(panel) ? panel_state(panel) : POWER_OFF;
+	bool needs_reset =
+		panel->model->otp_until_written && calibration_is_passing(&slot->calibration);
+	enum power_state state =
+		panel_is_at_rest(panel) && !needs_reset ? panel_state(panel) : POWER_OFF;
 
 	if (!slot->handover.path || (slot->handover.written && state == slot->handover.state &&
 				     panel->target == slot->handover.target &&
@@ -40,9 +54,9 @@ static void on_panel_changed(struct watcher *watcher)
 	slot->handover.target = panel->target;
 	slot->handover.percent = panel->backlight.percent;
 	write_note(slot->name, slot->handover.path,
-		   json_pack("{s:s, s:s, s:s, s:f}", "model", slot->model->name, "state",
+		   json_pack("{s:s, s:s, s:s, s:f, s:I}", "model", slot->model->name, "state",
 			     power_state_name(state), "target", power_state_name(panel->target),
-			     "percent", panel->backlight.percent));
+			     "percent", panel->backlight.percent, "list", list_hash(panel)));
 }
 
 static enum power_state follow_note(struct slot *slot, const json_t *note)
@@ -62,7 +76,8 @@ static enum power_state follow_note(struct slot *slot, const json_t *note)
 		return slot->config->start;
 
 	panel_set_backlight(slot->panel, percent, 0, NULL);
-	panel_inherit(slot->panel, rung);
+	if (json_integer_value(json_object_get(note, "list")) == list_hash(slot->panel))
+		panel_inherit(slot->panel, rung);
 	return wanted;
 }
 

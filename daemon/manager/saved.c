@@ -66,7 +66,8 @@ static int read_register(const struct model *model, const json_t *saved, struct 
 		return error_set(error, EINVAL, "it is damaged");
 	r = register_find(model, name, error);
 	change.address = (uint32_t)r;
-	if (r < 0 || register_check_writable(model, change.address, true, error) < 0)
+	if (r < 0 || register_check_writable(model, change.address, true, error) < 0 ||
+	    register_check_size(model, change.address, change.size, change.forced, error) < 0)
 		return -EINVAL;
 	change_drop_groups(model, layer_put(edit, &change), FIELD_VCOM | FIELD_POWER);
 	return 0;

@@ -1,5 +1,9 @@
 #include "manager/simulated.h"
 
+#include "model/settings.h"
+
+#include <string.h>
+
 struct simulated_board {
 	struct board board;
 	struct sim *sim;
@@ -88,18 +92,76 @@ static void unwire(struct simulated_board *simulated, const struct slot_config *
 	sim_strap(simulated->sim, "backlight", !board->backlight);
 }
 
+static void hint_pages(const struct addressing *addressing, struct sim_hints *hints)
+{
+	hints->wide_addresses = addressing->wide;
+	for (size_t i = 0; i < addressing->select_count && !addressing->wide; i++) {
+		const struct page_select *select = &addressing->selects[i];
+
+		if (hints->page_select_length + 1 + select->size > ARRAY_SIZE(hints->page_select))
+			break;
+		hints->page_select[hints->page_select_length++] = select->command;
+		for (int at = 0; at < select->size; at++)
+			hints->page_select[hints->page_select_length++] =
+				at == select->page_at ? SIM_PAGE_WORD : 0x100 | select->bytes[at];
+	}
+	for (int command = UINT8_MAX; command >= 0; command--) {
+		if (!addressing->is_shared[command])
+			continue;
+		hints->shared_first = (uint8_t)command;
+		hints->shared_last = MAX(hints->shared_last, hints->shared_first);
+	}
+}
+
+static void hint_vcom(const struct model *model, const struct field *vcom, struct sim_hints *hints)
+{
+	struct regs regs;
+
+	model_initial_regs(model, &regs);
+	hints->vcom.code = hints->vcom.min_code = hints->vcom.max_code = field_get(vcom, &regs);
+	setting_put_code(model, vcom, &regs, hints->vcom.code);
+	FOR_EACH_PART(part, vcom)
+		hints->vcom.parts[hints->vcom.count++] =
+			(struct sim_bits){ address_page(part->address), (uint16_t)part->address,
+					   part->parameter, part->high, part->low };
+	while (hints->vcom.min_code && field_allows(vcom, &regs, hints->vcom.min_code - 1))
+		hints->vcom.min_code--;
+	while (field_allows(vcom, &regs, hints->vcom.max_code + 1))
+		hints->vcom.max_code++;
+	if (strcmp(vcom->unit, UNIT_CODE) == 0)
+		return;
+	hints->vcom.step_volts = vcom->spans->step;
+	hints->vcom.offset_volts = vcom->spans->value - vcom->spans->step * vcom->spans->first;
+}
+
+/* What only its files can tell about a module. */
+static const struct sim_hints *hint(const struct model *model, struct sim_hints *hints)
+{
+	const struct field *vcom = model_field(model, "vcom");
+
+	if (!model->addressing)
+		return NULL;
+	hint_pages(model->addressing, hints);
+	if (vcom)
+		hint_vcom(model, vcom, hints);
+	return hints;
+}
+
 struct board *simulated_board_new(const struct slot_config *config, struct clock *clock,
 				  struct sim **out)
 {
 	const struct panel_options *options = &config->panel;
+	const struct model *model = options->model;
+	struct sim_hints hints = { 0 };
 	const struct sim_options sim_options = {
+		.hints = hint(model, &hints),
 		.serial = config->serial,
 		.frame = options->format->name,
 		.frame_us = options->frame_us,
 		.lamp_is_regulated =
 			options->least_percent < options->model->backlight.least_percent,
 	};
-	struct sim *sim = sim_new(options->model->name, clock, &sim_options);
+	struct sim *sim = sim_new(model->chip ? model->chip : model->name, clock, &sim_options);
 	struct simulated_board *simulated = xcalloc(1, sizeof(*simulated));
 
 	simulated->sim = *out = sim;

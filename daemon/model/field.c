@@ -97,7 +97,8 @@ double field_value_of(const struct field *field, const struct regs *regs, unsign
 	const struct span *span = field_span(field, code);
 	double value;
 
-	if (!span || span->label)
+	if (!span || span->label ||
+	    (field->source && bits_get(field->source, regs) != span->follows->code))
 		return NAN;
 	value = span->value + span->step * (code - span->first);
 	return field->convert ? field->convert(regs, value) : value;
@@ -108,16 +109,34 @@ double field_value(const struct field *field, const struct regs *regs)
 	return field_value_of(field, regs, field_get(field, regs));
 }
 
+bool field_has_limit(const struct field *field)
+{
+	return field->limit || field->window;
+}
+
+static struct range intersect(struct range a, struct range b)
+{
+	return (struct range){ fmax(a.min, b.min), fmin(a.max, b.max) };
+}
+
+static struct range limit_of(const struct field *field, const struct regs *regs)
+{
+	struct range limit =
+		field->limit ? field->limit(regs) : (struct range){ -INFINITY, INFINITY };
+
+	return field->window ? intersect(limit, *field->window) : limit;
+}
+
 bool field_allows(const struct field *field, const struct regs *regs, unsigned int code)
 {
 	const struct span *span = field_span(field, code);
 	struct range limit;
 	double value;
 
-	if (!span || span->harm || !field->limit)
+	if (!span || span->harm || !field_has_limit(field))
 		return span && !span->harm;
 	value = field_value_of(field, regs, code);
-	limit = field->limit(regs);
+	limit = limit_of(field, regs);
 	return value >= limit.min - EPSILON && value <= limit.max + EPSILON;
 }
 
@@ -130,12 +149,7 @@ struct range field_range(const struct field *field, const struct regs *regs)
 
 		range = (struct range){ fmin(range.min, value), fmax(range.max, value) };
 	}
-	if (field->limit) {
-		struct range limit = field->limit(regs);
-
-		range = (struct range){ fmax(range.min, limit.min), fmin(range.max, limit.max) };
-	}
-	return range;
+	return intersect(range, limit_of(field, regs));
 }
 
 int field_nearest(const struct field *field, const struct regs *regs, double value)

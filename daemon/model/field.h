@@ -28,6 +28,7 @@ const struct span *field_span(const struct field *field, unsigned int code);
 /* What the code would mean beside the other fields in `regs`. NaN if that is unknown. */
 double field_value_of(const struct field *field, const struct regs *regs, unsigned int code);
 double field_value(const struct field *field, const struct regs *regs);
+bool field_has_limit(const struct field *field);
 /* Whether the code is documented, harmless and inside the field's limit. */
 bool field_allows(const struct field *field, const struct regs *regs, unsigned int code);
 /* The values that can be asked for. */

@@ -185,6 +185,19 @@ static void overlay(const struct change *change, const struct regs *regs, uint8_
 	}
 }
 
+/* To a chip that has no bit for VCOM's source, writing VCOM is what selects the register. */
+static const struct field *source_selected_by(const struct model *model,
+					      const struct change *change)
+{
+	const struct field *vcom = model->otp_until_written ? model_field(model, "vcom") : NULL;
+
+	for (size_t i = 0; vcom && i < field_part_count(vcom); i++)
+		if (vcom->parts[i].address == change->address &&
+		    bits_load(&vcom->parts[i], mask_of(change), change->size, 1))
+			return model_field(model, "vcom_source");
+	return NULL;
+}
+
 void change_apply(const struct model *model, const struct change *change, struct regs *regs)
 {
 	uint8_t bytes[REG_SIZE_MAX];
@@ -192,6 +205,10 @@ void change_apply(const struct model *model, const struct change *change, struct
 	if (change->field) {
 		setting_put_code(model, change->field, regs, change->code);
 	} else if (change->size) {
+		const struct field *source = source_selected_by(model, change);
+
+		if (source)
+			field_put(source, regs, 1);
 		overlay(change, regs, bytes);
 		regs_put(regs, change->address, bytes, change->size,
 			 model_unit(model, change->address));
@@ -209,6 +226,9 @@ const struct field *change_moves(const struct model *model, const struct change 
 {
 	uint8_t bytes[REG_SIZE_MAX];
 
+	if ((groups & FIELD_VCOM) && change->size && model_leaves_vcom(model, regs))
+		if (source_selected_by(model, change))
+			return source_selected_by(model, change);
 	overlay(change, regs, bytes);
 	FOR_EACH(field, change->size ? model->fields : NULL) {
 		if (!(field->group & groups))

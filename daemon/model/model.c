@@ -4,24 +4,26 @@
 #include <math.h>
 #include <string.h>
 
-const struct model *const models[] = {
+const struct model *const builtin_models[] = {
 	&model_pd035qx2,  &model_pd050qx1,	 &model_a030dw01,
 	&model_acx567akm, &model_tx09d200vm0bpa, NULL,
 };
 
-const struct model *model_find(const char *name, struct error *error)
+uint32_t model_opposite(const struct model *model, uint32_t address)
 {
-	_free_ char *names = NULL;
+	return address ^ (model->addressing ? address_standard(model->addressing, 1) : 1);
+}
 
-	for (size_t i = 0; models[i]; i++)
-		if (strcasecmp(models[i]->name, name) == 0)
-			return models[i];
+double model_vcom_volts(const struct model *model, const struct regs *regs, unsigned int code)
+{
+	const struct field *vcom = model_field(model, "vcom");
 
-	(void)error_set(error, ENOENT, "unknown model \"%.80s\"", name);
-	for (size_t i = 0; models[i]; i++)
-		names_add(&names, models[i]->name);
-	error_offer(error, name, names);
-	return NULL;
+	return strcmp(vcom->unit, UNIT_CODE) == 0 ? NAN : field_value_of(vcom, regs, code);
+}
+
+bool model_leaves_vcom(const struct model *model, const struct regs *regs)
+{
+	return model->otp_until_written && !bits_get(model_field(model, "vcom")->source, regs);
 }
 
 const struct reg *model_reg_at(const struct model *model, uint32_t address)
@@ -106,7 +108,9 @@ void model_initial_regs(const struct model *model, struct regs *regs)
 		uint8_t bytes[2];
 
 		parameter_put(bytes, unit, reg->initial);
-		if (register_has_state(reg) || reg->kind == REG_HOST)
+		if (reg->bytes)
+			regs_append(regs, reg->address, reg->bytes, reg->size, unit);
+		else if (register_has_state(reg) || reg->kind == REG_HOST)
 			regs_append(regs, reg->address, bytes, unit, unit);
 	}
 }
@@ -145,13 +149,4 @@ uint64_t model_frame_us(const struct model *model, const struct regs *regs)
 	const struct timing *timing = model_timing(model, regs);
 
 	return (uint64_t)ceil(1e6 * timing->htotal.typ * timing->vtotal.typ / timing->clock_hz.typ);
-}
-
-size_t dcs_encode_write(const struct frame_format *format, uint32_t address, const uint8_t *bytes,
-			size_t size, struct frame *frames)
-{
-	frames[0] = (struct frame){ .tx = address, .tx_bits = 9 };
-	for (size_t i = 0; i < size; i++)
-		frames[1 + i] = (struct frame){ .tx = 0x100U | bytes[i], .tx_bits = 9 };
-	return 1 + size;
 }

@@ -1,19 +1,20 @@
 /*
  * A module as its datasheet describes it: pins, registers, fields, sequences and video timing, in
- * constant tables. Tables end with a zeroed row. Nothing in this directory does I/O.
+ * constant tables, which are written in C or built from a description file. Tables end with a
+ * zeroed row. Nothing in this directory does I/O.
  */
 #pragma once
 
 #include "base/error.h"
 #include "base/frame.h"
-#include "model/regs.h"
+#include "model/commands.h"
 
 /* No access to one register takes more frames: at worst, an address of two for each byte. */
 #define FRAMES_MAX (3 * REG_SIZE_MAX)
 
 enum reg_kind {
 	REG_CONFIG, /* holds a value */
-	REG_SWITCH, /* a command that turns something on, while address ^ 1 turns it off */
+	REG_SWITCH, /* a command that turns something on, while its opposite turns it off */
 	REG_OPPOSITE, /* that other command */
 	REG_COMMAND, /* has no parameter and leaves no state */
 	REG_STATUS, /* can only be read */
@@ -29,9 +30,11 @@ struct reg {
 	uint16_t initial; /* what paneld starts from; bits outside every field are fixed at this */
 	const char *title;
 	enum reg_kind kind;
-	uint16_t last;
+	uint32_t last;
 	uint16_t read_at; /* where it is read, if not at its own address */
 	bool write_only;
+	uint8_t size;
+	const uint8_t *bytes; /* instead of `initial`, and with no fixed bits */
 };
 
 struct bits {
@@ -112,6 +115,9 @@ struct field {
 	double (*convert)(const struct regs *regs, double value);
 	/* The electrical limit, which force does not lift. No everyday setting may move it. */
 	struct range (*limit)(const struct regs *regs);
+	const struct range *window; /* a limit where no datasheet gives one */
+	/* Its value is unknown unless the first of `follows` has been set, in these bits. */
+	const struct bits *source;
 };
 
 /* The events that waits are counted from. */
@@ -137,6 +143,9 @@ enum step_op {
 	STEP_BACKLIGHT,
 	STEP_COMMAND,
 	STEP_WRITE, /* past the shadow, and unverified */
+	STEP_SEND, /* a command of a list, on its page */
+	STEP_SELECT, /* one that is a page select, or part of one */
+	STEP_PAGE, /* the standard page, unless the chip is known to be on it */
 	STEP_SET, /* a field of the power sequence's layer */
 	STEP_EXPECT, /* where the chip can be read */
 	STEP_CONFIGURE, /* sends the shadow to a chip that has just been reset */
@@ -147,11 +156,18 @@ enum step_op {
 
 struct step {
 	enum step_op op;
-	uint16_t target; /* a pin, a mark or an address */
+	uint32_t target; /* a pin, a mark or an address */
 	uint32_t value; /* a level, a code or microseconds */
 	uint16_t frames;
+	uint8_t mask; /* of the bits that are expected, if not all */
+	uint8_t size;
+	const uint8_t *bytes;
 	const char *field; /* the one to set, or one whose value lengthens the wait */
 	bool after_fault; /* a wait for a chip that may not have heard the steps before */
+	bool without_reset_line; /* only for a board that has none */
+	bool not_in_replay;
+	bool is_default; /* of its register, so that a replay sends the current value instead */
+	bool is_partial; /* a page select that has more to come */
 };
 
 struct pin {
@@ -166,11 +182,23 @@ struct builtin_preset {
 
 #define GAMMA_LEVELS 64
 
+enum signal {
+	SIGNAL_HSYNC_HIGH,
+	SIGNAL_VSYNC_HIGH,
+	SIGNAL_DE_LOW,
+	SIGNAL_FALLING_EDGE, /* samples the pixels */
+	SIGNAL_COUNT,
+};
+
 struct model {
 	const char *name;
 	const char *title;
 	unsigned int width, height;
 	unsigned int backlight_life_hours; /* 0 if unrated */
+	const char *controller; /* as its file names it, or NULL */
+	const char *chip; /* what to simulate, if not a module of this name */
+	const char *const *notes; /* NULL, or ends with NULL */
+	uint32_t list_hash; /* of what in its list may move the best VCOM; 0 without a list */
 
 	const struct pin *pins;
 	const struct frame_format *formats; /* the first is the default */
@@ -178,6 +206,12 @@ struct model {
 	uint8_t value_bits;
 	bool readback; /* the connector brings the read path out */
 	bool latches_on_vsync;
+	/* Where registers are commands with any number of bytes; NULL otherwise. */
+	const struct addressing *addressing;
+	/* Its wake sends all that it needs, so writes in standby wait, and nothing is rewritten. */
+	bool wakes_with_list;
+	/* No bit selects VCOM's source: it is the OTP from a reset until VCOM is written. */
+	bool otp_until_written;
 	/* Each fills at most FRAMES_MAX frames and returns how many. */
 	size_t (*encode_write)(const struct frame_format *format, uint32_t address,
 			       const uint8_t *bytes, size_t size, struct frame *frames);
@@ -207,23 +241,34 @@ struct model {
 	} backlight;
 
 	/* The video signal, where no field decides it. */
-	bool samples_on_falling_edge;
+	bool signals[SIGNAL_COUNT];
+	bool pinned_signals[SIGNAL_COUNT]; /* which hold whatever a field says */
 	bool lacks_de;
 	/* Moves the picture's start to where the registers put it. */
 	void (*place_picture)(const struct regs *regs, struct timing *timing);
 	/* The volts of each grey level. */
 	void (*gamma)(const struct regs *regs, bool negative, double volts[GAMMA_LEVELS]);
-	/* "frame", "line" or "dot", where VCOM is adjustable and no setting of this name decides
-	 * it. */
+	/* One of INVERSIONS, where VCOM is adjustable and no setting of this name decides it. */
 	const char *drive_inversion;
 	const struct bits *diagnostics; /* what the chip can tell, under names for people */
 	const struct builtin_preset *presets;
 };
 
-/* Ends with NULL. */
-extern const struct model *const models[];
+#define INVERSIONS "frame, line, column, dot, 2-dot, 3-dot, 4-dot, 5-dot, 6-dot, 7-dot, 8-dot"
+/* The unit of a VCOM that has no formula. */
+#define UNIT_CODE "code"
+
+/* Both end with NULL. `models` are the built-in ones until the catalogue has been built. */
+extern const struct model *const builtin_models[];
+extern const struct model *const *models;
 
 const struct model *model_find(const char *name, struct error *error);
+/* The other command of a switch. */
+uint32_t model_opposite(const struct model *model, uint32_t address);
+/* NaN if it is unknown, or only a code. */
+double model_vcom_volts(const struct model *model, const struct regs *regs, unsigned int code);
+/* Whether VCOM must be left unwritten, for the chip to go on with its OTP value. */
+bool model_leaves_vcom(const struct model *model, const struct regs *regs);
 /* NULL if the address is unlisted. */
 const struct reg *model_reg_at(const struct model *model, uint32_t address);
 /* The bytes in one parameter of that register. */

@@ -43,6 +43,22 @@ bool regs_equal(const struct regs *a, const struct regs *b)
 	return have_one_layout(a, b) && memcmp(a->bytes, b->bytes, a->size) == 0;
 }
 
+/* The sum of each register's FNV-1a. Records hold it, so it must not change. */
+uint32_t regs_hash(const struct regs *regs)
+{
+	uint32_t sum = 0;
+
+	for (const struct reg_value *value = regs->values; value < regs->values + regs->count;
+	     value++) {
+		uint64_t hash = (2166136261U ^ value->address) * UINT64_C(16777619);
+
+		for (size_t i = 0; i < value->size; i++)
+			hash = (uint32_t)(hash ^ regs_bytes(regs, value)[i]) * UINT64_C(16777619);
+		sum = (uint32_t)(sum + hash);
+	}
+	return sum;
+}
+
 /* Only the bytes that differ need a register's name. */
 static void list_changed_bytes(const struct regs *regs, const struct regs *other,
 			       struct address_list *list)

@@ -15,8 +15,8 @@
 #define HOST(n) (1U << 24 | (n))
 
 #define REG_SIZE_MAX 255
-#define REGS_COUNT_MAX 512
-#define REGS_SIZE_MAX 4096
+#define REGS_COUNT_MAX 1024
+#define REGS_SIZE_MAX 4608
 
 struct reg_value {
 	uint32_t address;
@@ -49,6 +49,8 @@ void address_list_add(struct address_list *list, uint32_t address);
 void regs_init(struct regs *regs);
 void regs_copy(struct regs *to, const struct regs *from);
 bool regs_equal(const struct regs *a, const struct regs *b);
+/* Tells sets of values apart, whatever their order. */
+uint32_t regs_hash(const struct regs *regs);
 /* NULL if that register has no value here. */
 const struct reg_value *regs_find(const struct regs *regs, uint32_t address);
 /* Makes a list of the registers for which `other` has other bytes, or none. */

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "model/field.h"
+#include "model/framing.h"
 
 /* clang-format off */
 #define TABLE(type, ...)	((const struct type[]){ __VA_ARGS__, { 0 } })
@@ -41,10 +42,6 @@
 #define WAIT_US(us)		WAIT(.value = (us))
 #define WAIT_FRAMES(count)	WAIT(.frames = (count))
 /* clang-format on */
-
-/* 9-bit words with the data/command flag first, one to a frame. */
-size_t dcs_encode_write(const struct frame_format *format, uint32_t address, const uint8_t *bytes,
-			size_t size, struct frame *frames);
 
 extern const struct model model_pd035qx2;
 extern const struct model model_pd050qx1;

@@ -14,20 +14,27 @@ static const char *label_of(const struct model *model, const struct regs *regs, 
 	return span ? span->label : NULL;
 }
 
-/* `otherwise` is the answer for a model that has no such setting. */
-static bool is_set_to(const struct model *model, const struct regs *regs, const char *name,
-		      const char *label, bool otherwise)
+bool video_signal(const struct model *model, const struct regs *regs, enum signal signal)
 {
-	const char *current = label_of(model, regs, name);
+	static const char *const settings[SIGNAL_COUNT][2] = {
+		[SIGNAL_HSYNC_HIGH] = { "hsync_polarity", "positive" },
+		[SIGNAL_VSYNC_HIGH] = { "vsync_polarity", "positive" },
+		[SIGNAL_DE_LOW] = { "de_polarity", "negative" },
+		[SIGNAL_FALLING_EDGE] = { "clock_edge", "falling" },
+	};
+	const char *current = label_of(model, regs, settings[signal][0]);
 
-	return current ? strcmp(current, label) == 0 : otherwise;
+	if (!current || model->pinned_signals[signal])
+		return model->signals[signal];
+	return strcmp(current, settings[signal][1]) == 0;
 }
 
 /* The pulse gives way to an early start, and the total to a late one. */
-static struct video_axis make_axis(double active, double total, double sync, double start)
+static struct video_axis make_axis(double active, double total, double sync, double start,
+				   bool is_placed)
 {
 	start = fmax(start, 1);
-	sync = fmax(fmin(sync, start - 1), 1);
+	sync = fmax(fmin(sync, start - is_placed), 1);
 	return (struct video_axis){ .active = (unsigned int)active,
 				    .front = (unsigned int)fmax(total - active - start, 0),
 				    .sync = (unsigned int)sync,
@@ -39,6 +46,7 @@ void video_mode_for(const struct model *model, const struct regs *regs, struct v
 	struct timing table = *model_timing(model, regs);
 	const char *input = label_of(model, regs, "input");
 	double fields = table.interlaced ? 2 : 1;
+	bool is_placed = model->place_picture != NULL;
 
 	if (model->place_picture)
 		model->place_picture(regs, &table);
@@ -47,19 +55,19 @@ void video_mode_for(const struct model *model, const struct regs *regs, struct v
 		.input = input ? input : "reserved",
 		.table = table,
 		.clock_hz = (unsigned int)lround(table.clock_hz.typ),
-		.h = make_axis(table.hactive, table.htotal.typ, table.hsync.typ, table.hstart.typ),
+		.h = make_axis(table.hactive, table.htotal.typ, table.hsync.typ, table.hstart.typ,
+			       is_placed),
 		.v = make_axis(fields * table.vactive, fields * table.vtotal.typ,
-			       fields * table.vsync.typ, fields * table.vstart.typ),
-		.de_high = is_set_to(model, regs, "de_polarity", "positive", true),
-		.samples_on_falling_edge = is_set_to(model, regs, "clock_edge", "falling",
-						     model->samples_on_falling_edge),
+			       fields * table.vsync.typ, fields * table.vstart.typ, is_placed),
+		.de_high = !video_signal(model, regs, SIGNAL_DE_LOW),
+		.samples_on_falling_edge = video_signal(model, regs, SIGNAL_FALLING_EDGE),
 	};
 	mode->uses_syncs =
 		!table.embedded_sync &&
 		(model->lacks_de || table.interlaced ||
 		 (model_field(model, "de_only") && model_value(model, regs, "de_only") == 0));
-	mode->h.sync_high = is_set_to(model, regs, "hsync_polarity", "positive", false);
-	mode->v.sync_high = is_set_to(model, regs, "vsync_polarity", "positive", false);
+	mode->h.sync_high = video_signal(model, regs, SIGNAL_HSYNC_HIGH);
+	mode->v.sync_high = video_signal(model, regs, SIGNAL_VSYNC_HIGH);
 }
 
 /* The numeric properties of a panel-timing node. pixelclk-active names the edge that drives. */

@@ -26,6 +26,7 @@ static inline unsigned int axis_total(const struct video_axis *axis)
 	return axis->active + axis->front + axis->sync + axis->back;
 }
 
+bool video_signal(const struct model *model, const struct regs *regs, enum signal signal);
 /* The typical mode. */
 void video_mode_for(const struct model *model, const struct regs *regs, struct video_mode *mode);
 /* A new object with device-tree property names. */

@@ -128,6 +128,6 @@ const struct model model_tx09d200vm0bpa = {
 		WAIT_US(MS(10))),
 
 	.backlight = { .inverted = true, .pwm_hz = { 1000, 10000 } },	/* section 5.2 */
-	.samples_on_falling_edge = true,				/* section 9.3, note 1 */
+	.signals[SIGNAL_FALLING_EDGE] = true,				/* section 9.3, note 1 */
 	.diagnostics = TABLE(bits, { "id1", 0xda, 7, 0 }),
 };

@@ -66,6 +66,13 @@ void fault_recover(struct panel *panel, const struct error *finding)
 	take_down(panel, is_relapsing(panel) ? PHASE_FAILING : PHASE_RESTARTING, NULL);
 }
 
+void fault_restart(struct panel *panel)
+{
+	log_message(LOG_INFO, panel->options.name,
+		    "restarting the module, since only a reset brings back the factory's VCOM");
+	take_down(panel, PHASE_RESTARTING, NULL);
+}
+
 /* The back-off starts afresh once the panel has worked for a while. */
 void fault_arrive(struct panel *panel)
 {

@@ -92,6 +92,17 @@ static inline bool panel_can_latch(const struct panel *panel)
 	return !panel->model->latches_on_vsync || !panel->machine->video_lost;
 }
 
+/* Whether writes must wait for the next wake, which sends the whole list anyway. */
+static inline bool panel_defers_writes(const struct panel *panel)
+{
+	return panel->model->wakes_with_list && panel->machine->job.to <= POWER_STANDBY;
+}
+
+static inline bool panel_takes_writes(const struct panel *panel)
+{
+	return panel_can_latch(panel) && !panel_defers_writes(panel);
+}
+
 static inline bool panel_is_descending(const struct panel *panel)
 {
 	return panel->machine->job.to < panel->machine->rung;
@@ -109,6 +120,8 @@ void schedule_note_video(struct panel *panel, bool lost);
 void fault_raise(struct panel *panel, const struct error *error);
 /* The chip has lost its state. */
 void fault_recover(struct panel *panel, const struct error *finding);
+/* Only a reset can give the chip what the layers say. */
+void fault_restart(struct panel *panel);
 /* The panel has reached off. */
 void fault_arrive(struct panel *panel);
 /* The panel is at its target. */
@@ -120,6 +133,8 @@ bool fault_retry(struct panel *panel);
 bool start_continue(struct panel *panel);
 
 /* sequence.c: runs a job's steps. */
+/* How many trace events its list makes. */
+size_t sequence_count_events(const struct panel *panel, const struct step *steps);
 bool sequence_is_ready(const struct panel *panel, const struct step *steps);
 void sequence_start(struct panel *panel, int kind, const struct step *steps, enum power_state to);
 /* Returns whether the job is done. */
@@ -133,6 +148,9 @@ const struct regs *sync_chip(const struct panel *panel);
 void sync_assume(struct panel *panel);
 bool sync_can_verify(const struct panel *panel, uint32_t address);
 bool sync_is_owed(const struct panel *panel);
+bool sync_needs_reset(const struct panel *panel);
+/* Queues what the chip was sent for that register once more. */
+void sync_resend(struct panel *panel, uint32_t address);
 void sync_await(struct panel *panel, const struct layer *direct, struct panel_op *op);
 /* These add to the next batch. */
 void sync_set_field(struct panel *panel, const char *name, unsigned int code);
@@ -174,6 +192,13 @@ void wire_open(struct panel *panel);
 bool wire_set_level(struct panel *panel, size_t index, bool level);
 void wire_set_dac(struct panel *panel, double volts);
 void wire_set_backlight(struct panel *panel, double percent);
+/* An access selects its page unless the chip is known to be on it. */
+void wire_doubt_page(struct panel *panel);
+void wire_select(struct panel *panel, uint8_t page);
+/* Goes back to the standard page, if an access has left it. */
+void wire_leave_page(struct panel *panel);
+/* A list's own page select. */
+void wire_write_select(struct panel *panel, const struct step *step);
 void wire_write(struct panel *panel, uint32_t address, const uint8_t *bytes, size_t size);
 void wire_read(struct panel *panel, uint32_t address);
 

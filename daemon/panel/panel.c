@@ -28,6 +28,7 @@ struct panel *panel_new(const struct panel_options *options, struct board *board
 			struct clock *clock)
 {
 	struct panel *panel = xcalloc(1, sizeof(*panel));
+	size_t list_events;
 
 	panel->options = *options;
 	panel->model = options->model;
@@ -37,6 +38,9 @@ struct panel *panel_new(const struct panel_options *options, struct board *board
 	panel->machine = xcalloc(1, sizeof(*panel->machine));
 	model_initial_regs(panel->model, &panel->machine->initial);
 	panel->layers.initial = &panel->machine->initial;
+	list_events = sequence_count_events(panel, panel->model->power_up) +
+		      sequence_count_events(panel, panel->model->wake);
+	trace_init(&panel->trace, list_events, options->replay ? list_events : 0);
 	panel->sync = sync_new();
 	panel->light = backlight_new();
 	panel->wire = wire_new(panel, board);
@@ -111,6 +115,9 @@ bool panel_is_parked(const struct panel *panel)
 
 bool panel_can_verify(const struct panel *panel)
 {
+	if (panel->options.readback && panel->model->refresh &&
+	    panel->model->refresh->op == STEP_EXPECT)
+		return true;
 	FOR_EACH(reg, panel->model->regs)
 		if (sync_can_verify(panel, reg->address))
 			return true;

@@ -24,6 +24,7 @@ struct panel_options {
 	const struct frame_format *format;
 	struct layer board;
 	bool readback; /* the read path is wired */
+	bool replay; /* the check sends the list again, on lit glass too */
 	bool own_backlight; /* the module's own driver makes the light */
 	double least_percent; /* of the output while lit */
 	uint64_t frame_us; /* 0 for the input format's typical one */
@@ -82,7 +83,7 @@ const char *panel_problem(const struct panel *panel);
 bool panel_is_at_rest(const struct panel *panel);
 /* Whether it has come to the stop that was asked for: off, or held with every write made. */
 bool panel_is_parked(const struct panel *panel);
-/* Whether any register's value can be verified. */
+/* Whether a check can find that the chip has lost its state. */
 bool panel_can_verify(const struct panel *panel);
 bool panel_can_dim(const struct panel *panel);
 /* Whether the output has yet to reach the level that was asked for. */

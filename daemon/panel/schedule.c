@@ -80,9 +80,10 @@ static bool try_step(struct panel *panel, enum power_state wanted)
 		machine->owed &= ~OWED_STEP;
 		return false;
 	}
-	if (machine->rung == POWER_STANDBY && to == POWER_BLANK && (machine->owed & OWED_CHECK))
+	if (machine->rung == POWER_STANDBY && to == POWER_BLANK && (machine->owed & OWED_CHECK) &&
+	    !panel->model->wakes_with_list)
 		return begin(panel, JOB_CHECK, rewrite);
-	if (!(machine->owed & OWED_STEP) && is_reachable(panel) && panel_can_latch(panel) &&
+	if (!(machine->owed & OWED_STEP) && is_reachable(panel) && panel_takes_writes(panel) &&
 	    sync_is_owed(panel)) {
 		machine->owed |= OWED_STEP;
 		return begin(panel, JOB_SERVE, serve);
@@ -112,15 +113,17 @@ static bool try_check(struct panel *panel)
 		machine->check_ops = op->next;
 		sync_await(panel, NULL, op);
 	}
+	if (!asleep && panel->options.replay)
+		return begin(panel, JOB_CHECK, panel->model->wake);
 	return begin(panel, JOB_CHECK,
 		     asleep ? panel->model->refresh_asleep : panel->model->refresh);
 }
 
 static bool try_serve(struct panel *panel)
 {
-	if (!panel_can_latch(panel))
+	if (!panel_takes_writes(panel))
 		sync_release(panel, NULL);
-	if (panel->machine->read_ops || (panel_can_latch(panel) && sync_is_owed(panel)))
+	if (panel->machine->read_ops || (panel_takes_writes(panel) && sync_is_owed(panel)))
 		return begin(panel, JOB_SERVE, serve);
 	return false;
 }
@@ -156,8 +159,11 @@ static void await_video(struct panel *panel)
 static bool choose_job(struct panel *panel)
 {
 	struct machine *machine = panel->machine;
-	enum power_state wanted = goal(panel);
+	enum power_state wanted;
 
+	if (is_reachable(panel) && sync_needs_reset(panel))
+		fault_restart(panel);
+	wanted = goal(panel);
 	if (try_step(panel, wanted))
 		return true;
 	if (machine->rung == wanted && wanted == panel->target) {

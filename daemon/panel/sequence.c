@@ -42,6 +42,22 @@ uint64_t panel_wake_us(const struct panel *panel)
 	return total_us;
 }
 
+size_t sequence_count_events(const struct panel *panel, const struct step *step)
+{
+	struct frame frames[FRAMES_MAX];
+	size_t events = 0;
+
+	for (; step->op != STEP_END; step++) {
+		if (step->op != STEP_SEND && step->op != STEP_SELECT)
+			continue;
+		for (size_t i = panel->model->encode_write(panel->options.format, 0, step->bytes,
+							   step->size, frames);
+		     i-- > 0;)
+			events += !frames[i].continues;
+	}
+	return events;
+}
+
 bool sequence_is_ready(const struct panel *panel, const struct step *steps)
 {
 	for (; steps->op == STEP_WAIT; steps++)
@@ -52,7 +68,13 @@ bool sequence_is_ready(const struct panel *panel, const struct step *steps)
 
 void sequence_start(struct panel *panel, int kind, const struct step *steps, enum power_state to)
 {
+	static const char *const up[] = { "power-up", "wake", "light" };
+	static const char *const down[] = { "power-down", "sleep", "dark" };
+	enum power_state from = panel->machine->rung;
+
 	panel->machine->job = (struct job){ .kind = kind, .step = steps, .to = to };
+	panel->trace.sequence = to > from ? up[from] : to < from ? down[to] : NULL;
+	wire_doubt_page(panel);
 	/* Before anything has been sent, frames are those of the input that is about to be set. */
 	if (panel->machine->rung == POWER_OFF)
 		sync_assume(panel);
@@ -84,6 +106,18 @@ static void act(struct panel *panel, const struct step *step)
 	case STEP_WRITE:
 		wire_write(panel, step->target, &byte, step->op == STEP_WRITE);
 		break;
+	case STEP_SEND:
+		if (step->is_default && machine->job.kind == JOB_CHECK)
+			sync_resend(panel, step->value);
+		else
+			wire_write(panel, step->target, step->bytes, step->size);
+		break;
+	case STEP_SELECT:
+		wire_write_select(panel, step);
+		break;
+	case STEP_PAGE:
+		wire_select(panel, 0);
+		break;
 	case STEP_EXPECT:
 		if (panel->options.readback)
 			wire_read(panel, step->target);
@@ -109,12 +143,19 @@ static void judge_expected(struct panel *panel, const struct step *step)
 	int found = panel->options.readback ? wire_value(panel, step->target) : -1;
 	struct error error;
 
-	if (found < 0 || (unsigned int)found == step->value)
+	if (found < 0 || ((unsigned int)found & (step->mask ? step->mask : ~0U)) == step->value)
 		return;
-	(void)error_set(
-		&error, ENODEV,
-		"%s reads 0x%02x instead of 0x%02x: the module is missing, or its read path is not wired (then set readback = no)",
-		model_reg_at(panel->model, step->target)->name, found, step->value);
+	(void)error_set(&error, ENODEV, "%s reads 0x%02x instead of 0x%02x",
+			model_reg_at(panel->model, step->target)->name, found, step->value);
+	if (step->mask)
+		error_append(&error, " under the mask 0x%02x", step->mask);
+	if (panel->machine->job.to == panel->machine->rung) {
+		fault_recover(panel, &error);
+		return;
+	}
+	error_append(
+		&error,
+		": the module is missing, or its read path is not wired (then set readback = no)");
 	fault_raise(panel, &error);
 }
 
@@ -132,7 +173,28 @@ static void answer_reader(struct panel *panel)
 static bool is_plain(const struct step *step)
 {
 	return step->op == STEP_LINE || step->op == STEP_DAC || step->op == STEP_COMMAND ||
-	       step->op == STEP_WRITE || (step->op == STEP_VIDEO && !step->value);
+	       step->op == STEP_WRITE || step->op == STEP_SEND || step->op == STEP_SELECT ||
+	       step->op == STEP_PAGE || (step->op == STEP_VIDEO && !step->value);
+}
+
+static bool has_reset_line(const struct panel *panel)
+{
+	for (size_t i = 0; panel->model->pins[i].name; i++)
+		if (strcmp(panel->model->pins[i].name, "reset") == 0)
+			return wire_ports(panel)->lines[i] != NULL;
+	return false;
+}
+
+/* A wait that is over already must not part a row of commands. */
+static bool is_left_out(const struct panel *panel, const struct step *step)
+{
+	const struct machine *machine = panel->machine;
+
+	return (step->op == STEP_READ && !machine->read_ops) ||
+	       (step->not_in_replay && machine->job.kind == JOB_CHECK) ||
+	       (step->without_reset_line && has_reset_line(panel)) ||
+	       (step->op == STEP_WAIT && step->target != MARK_PREVIOUS &&
+		panel_now_us(panel) >= wait_end_us(panel, step));
 }
 
 /* After a failure nothing more is switched on. */
@@ -201,12 +263,12 @@ bool sequence_continue(struct panel *panel)
 	struct job *job = &panel->machine->job;
 
 	for (;; job->step++, job->acted = false) {
+		if (!job->acted && is_left_out(panel, job->step))
+			continue;
 		if (!job->acted && !is_plain(job->step) && wire_has_calls(panel))
 			return false;
 		if (job->step->op == STEP_END)
 			return true;
-		if (!job->acted && job->step->op == STEP_READ && !panel->machine->read_ops)
-			continue;
 		if (!job->acted)
 			begin_step(panel, job->step);
 		if (!end_step(panel, job->step))

@@ -56,6 +56,30 @@ bool sync_is_owed(const struct panel *panel)
 	return sync->waiting_ops || sync->asked.count || !regs_equal(&panel->regs, &sync->chip);
 }
 
+bool sync_needs_reset(const struct panel *panel)
+{
+	return model_leaves_vcom(panel->model, &panel->regs) &&
+	       !model_leaves_vcom(panel->model, &panel->sync->chip);
+}
+
+static void list_vcom(const struct panel *panel, struct address_list *list)
+{
+	const struct field *vcom = model_field(panel->model, "vcom");
+
+	for (size_t i = 0; vcom && i < field_part_count(vcom); i++)
+		address_list_add(list, vcom->parts[i].address);
+}
+
+static bool holds_vcom(const struct panel *panel, uint32_t address)
+{
+	const struct field *vcom = model_field(panel->model, "vcom");
+
+	FOR_EACH_PART(part, vcom)
+		if (part->address == address)
+			return true;
+	return false;
+}
+
 static void list_changed(const struct panel *panel, struct address_list *list)
 {
 	struct address_list changed;
@@ -65,6 +89,9 @@ static void list_changed(const struct panel *panel, struct address_list *list)
 		if (!address_is_host(changed.address[i]) ||
 		    model_reg_at(panel->model, changed.address[i])->kind == REG_DAC)
 			address_list_add(list, changed.address[i]);
+	if (model_leaves_vcom(panel->model, &panel->sync->chip) &&
+	    !model_leaves_vcom(panel->model, &panel->regs))
+		list_vcom(panel, list);
 }
 
 /* With nothing to send, the answer is that for the chip as a whole. */
@@ -113,12 +140,30 @@ void sync_await(struct panel *panel, const struct layer *direct, struct panel_op
 		outbox_post(&panel->outbox, op, NULL);
 }
 
+/* The list has left the chip with its own values, but for those that it does not write. */
+static void ask_beyond_list(struct panel *panel)
+{
+	struct sync *sync = panel->sync;
+	struct address_list changed;
+
+	regs_list_changed(&sync->chip, &panel->machine->initial, &changed);
+	list_vcom(panel, &sync->asked);
+	for (size_t i = 0; i < changed.count; i++)
+		if (!address_is_host(changed.address[i]))
+			address_list_add(&sync->asked, changed.address[i]);
+}
+
 void sync_ask_all(struct panel *panel, enum step_op op)
 {
 	const struct regs *regs = &panel->regs;
 	bool is_check = panel->machine->job.kind == JOB_CHECK;
 	struct sync *sync = panel->sync;
 
+	if (panel->model->wakes_with_list) {
+		if (!panel_defers_writes(panel) && (op == STEP_CONFIGURE || !is_check))
+			ask_beyond_list(panel);
+		return;
+	}
 	/* A chip fresh from reset needs the table's order, whatever was asked before. */
 	if (op == STEP_CONFIGURE)
 		sync->asked.count = 0;
@@ -155,13 +200,18 @@ static void send(struct panel *panel, const struct regs *regs, uint32_t address)
 	const struct reg *reg = model_reg_at(panel->model, address);
 	const struct reg_value *value = regs_find(regs, address);
 
+	if (model_leaves_vcom(panel->model, regs) && holds_vcom(panel, address))
+		return;
 	switch (reg ? reg->kind : REG_CONFIG) {
 	case REG_DAC:
 		if (panel->machine->dac_on)
 			wire_set_dac(panel, model_value(panel->model, regs, "vcom"));
 		break;
 	case REG_SWITCH:
-		wire_write(panel, regs_number(regs, address) ? address : address ^ 1, NULL, 0);
+		wire_write(panel,
+			   regs_number(regs, address) ? address
+						      : model_opposite(panel->model, address),
+			   NULL, 0);
 		break;
 	case REG_COMMAND:
 		wire_write(panel, address, NULL, 0);
@@ -173,6 +223,11 @@ static void send(struct panel *panel, const struct regs *regs, uint32_t address)
 	}
 }
 
+void sync_resend(struct panel *panel, uint32_t address)
+{
+	send(panel, &panel->sync->chip, address);
+}
+
 /* Returns whether there is anything to wait for. */
 static bool send_batch(struct panel *panel)
 {
@@ -180,6 +235,7 @@ static bool send_batch(struct panel *panel)
 
 	for (size_t i = 0; i < sync->batch.count; i++)
 		send(panel, &sync->sending, sync->batch.address[i]);
+	wire_leave_page(panel);
 	sync->attempts++;
 	return sync->batch.count > 0;
 }
@@ -348,6 +404,9 @@ bool sync_continue(struct panel *panel)
 	/* A batch that only serves clients waits for the video; a step's goes out regardless. */
 	if (sync->stage == STAGE_IDLE && panel->machine->job.kind == JOB_SERVE &&
 	    !panel_can_latch(panel))
+		return true;
+	/* What the chip was sent must go on saying that it needs the reset. */
+	if (sync->stage == STAGE_IDLE && (panel_defers_writes(panel) || sync_needs_reset(panel)))
 		return true;
 	while (!wire_has_calls(panel)) {
 		if ((sync->stage == STAGE_IDLE || sync->stage == STAGE_LATCHING) &&

@@ -1,24 +1,43 @@
 #include "panel/trace.h"
 
+#define RING_SIZE_MIN 384
+
 static void forget(struct trace_event *event)
 {
 	if (event->kind == TRACE_FRAME)
 		free(event->frame.parts);
 }
 
+void trace_init(struct trace *trace, size_t list_events, size_t refresh_events)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(trace->rings); i++) {
+		struct trace_ring *ring = &trace->rings[i];
+
+		ring->size = RING_SIZE_MIN + (i ? refresh_events : list_events);
+		/* Not zeroed, so that it takes memory only as it fills. */
+		ring->events = xrealloc(NULL, ring->size, sizeof(*ring->events));
+	}
+}
+
 void trace_finish(struct trace *trace)
 {
-	for (size_t ring = 0; ring < ARRAY_SIZE(trace->rings); ring++)
-		for (size_t i = 0; i < MIN(trace->rings[ring].count, TRACE_RING_SIZE); i++)
-			forget(&trace->rings[ring].events[i]);
+	for (struct trace_ring *ring = trace->rings; ring < trace->rings + ARRAY_SIZE(trace->rings);
+	     ring++) {
+		for (size_t i = 0; i < MIN(ring->count, ring->size); i++)
+			forget(&ring->events[i]);
+		free(ring->events);
+	}
 }
 
 void trace_add(struct trace *trace, struct trace_event event)
 {
 	struct trace_ring *ring = &trace->rings[event.refresh];
-	struct trace_event *place = &ring->events[ring->count++ % TRACE_RING_SIZE];
+	struct trace_event *place = &ring->events[ring->count++ % ring->size];
 
-	forget(place);
+	if (ring->count > ring->size)
+		forget(place);
+	event.sequence = trace->sequence;
+	trace->sequence = NULL;
 	event.seq = ++trace->seq;
 	*place = event;
 }
@@ -39,17 +58,17 @@ void trace_add_frames(struct trace *trace, struct trace_event event, const struc
 
 static const struct trace_event *ring_next(const struct trace_ring *ring, uint64_t after_seq)
 {
-	uint64_t low = ring->count - MIN(ring->count, TRACE_RING_SIZE), high = ring->count;
+	uint64_t low = ring->count - MIN(ring->count, ring->size), high = ring->count;
 
 	while (low < high) {
 		uint64_t middle = low + (high - low) / 2;
 
-		if (ring->events[middle % TRACE_RING_SIZE].seq > after_seq)
+		if (ring->events[middle % ring->size].seq > after_seq)
 			high = middle;
 		else
 			low = middle + 1;
 	}
-	return low < ring->count ? &ring->events[low % TRACE_RING_SIZE] : NULL;
+	return low < ring->count ? &ring->events[low % ring->size] : NULL;
 }
 
 const struct trace_event *trace_next(const struct trace *trace, uint64_t after_seq,

@@ -16,6 +16,7 @@ struct trace_event {
 	uint64_t us;
 	enum trace_kind kind;
 	bool refresh; /* part of the periodic check */
+	const char *sequence; /* that begins with it, or NULL */
 	union {
 		struct {
 			const char *name;
@@ -29,17 +30,19 @@ struct trace_event {
 	};
 };
 
-#define TRACE_RING_SIZE 384
-
 /* The periodic check has a ring of its own, or it would soon push everything else out. */
 struct trace {
 	uint64_t seq;
+	const char *sequence; /* for the next event */
 	struct trace_ring {
-		struct trace_event events[TRACE_RING_SIZE];
+		struct trace_event *events;
+		size_t size;
 		uint64_t count;
 	} rings[2];
 };
 
+/* With room for so many events of a list in each ring, beside the usual ones. */
+void trace_init(struct trace *trace, size_t list_events, size_t refresh_events);
 void trace_finish(struct trace *trace);
 void trace_add(struct trace *trace, struct trace_event event);
 /* Adds an event like that one for each time that chip select was low. */

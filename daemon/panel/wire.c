@@ -8,6 +8,9 @@
 #include <string.h>
 
 #define LOOK_INTERVAL_US MS(100)
+#define PAGE_UNKNOWN (-1)
+/* The subject of a transfer that holds a row of writes. */
+#define SUBJECT_ROW UINT32_MAX
 #define HANG_US SECONDS(5)
 /* For a bus that is bit-banged through an I2C expander. */
 #define HANG_PER_FRAME_US MS(30)
@@ -36,6 +39,7 @@ struct wire {
 	} state;
 	struct courier *courier, *stuck;
 	bool is_refresh, has_opening;
+	int page; /* that the chip will be on after the queued calls */
 	uint64_t submitted_us, look_due_us;
 	struct panel_op *sample_op;
 };
@@ -184,19 +188,67 @@ void wire_set_backlight(struct panel *panel, double percent)
 	queue(panel, CALL_BACKLIGHT, panel->wire->ports.backlight, 0, percent);
 }
 
-static void transfer(struct panel *panel, uint32_t address, const struct frame *frames,
+static void transfer(struct panel *panel, uint32_t subject, const struct frame *frames,
 		     size_t count)
 {
-	queue(panel, CALL_TRANSFER, panel->wire->ports.spi, address, 0);
-	burst_add_frames(&panel->wire->courier->burst, frames, count);
+	struct burst *burst = &panel->wire->courier->burst;
+	bool joins = subject == SUBJECT_ROW && panel->wire->state == WIRE_QUEUING &&
+		     burst->calls[burst->count - 1].subject == SUBJECT_ROW;
+
+	if (!joins)
+		queue(panel, CALL_TRANSFER, panel->wire->ports.spi, subject, 0);
+	burst_add_frames(burst, frames, count);
+}
+
+/* Writes go in rows where there may be hundreds, and none needs an outcome of its own. */
+static void transfer_write(struct panel *panel, uint32_t address, const uint8_t *bytes, size_t size)
+{
+	struct frame frames[FRAMES_MAX];
+
+	transfer(panel, panel->model->controller ? SUBJECT_ROW : address, frames,
+		 panel->model->encode_write(panel->options.format, (uint16_t)address, bytes, size,
+					    frames));
+}
+
+void wire_doubt_page(struct panel *panel)
+{
+	panel->wire->page = PAGE_UNKNOWN;
+}
+
+void wire_select(struct panel *panel, uint8_t page)
+{
+	const struct addressing *addressing = panel->model->addressing;
+	struct wire *wire = panel->wire;
+
+	/* On the way down a transfer may be repeated or left out, so each must name its page. */
+	if (wire->state == WIRE_IDLE && panel_is_descending(panel))
+		wire_doubt_page(panel);
+	for (size_t i = 0; addressing && wire->page != page && i < addressing->select_count; i++) {
+		struct page_select select = addressing->selects[i];
+
+		if (select.page_at >= 0)
+			select.bytes[select.page_at] = page;
+		transfer_write(panel, select.command, select.bytes, select.size);
+	}
+	wire->page = page;
+}
+
+void wire_leave_page(struct panel *panel)
+{
+	if (panel->wire->page > 0)
+		wire_select(panel, 0);
+}
+
+void wire_write_select(struct panel *panel, const struct step *step)
+{
+	transfer_write(panel, step->target, step->bytes, step->size);
+	panel->wire->page = step->is_partial ? PAGE_UNKNOWN : address_page(step->target);
 }
 
 void wire_write(struct panel *panel, uint32_t address, const uint8_t *bytes, size_t size)
 {
-	struct frame frames[FRAMES_MAX];
-
-	transfer(panel, address, frames,
-		 panel->model->encode_write(panel->options.format, address, bytes, size, frames));
+	wire_select(panel, address_page(address));
+	transfer_write(panel, address, bytes, size);
 }
 
 void wire_read(struct panel *panel, uint32_t address)
@@ -204,9 +256,12 @@ void wire_read(struct panel *panel, uint32_t address)
 	const struct reg *reg = model_reg_at(panel->model, address);
 	struct frame frames[FRAMES_MAX];
 
+	wire_select(panel, address_page(address));
 	transfer(panel, address, frames,
 		 panel->model->encode_read(panel->options.format,
-					   reg && reg->read_at ? reg->read_at : address, frames));
+					   reg && reg->read_at ? reg->read_at : (uint16_t)address,
+					   frames));
+	wire_leave_page(panel);
 }
 
 void panel_sample(struct panel *panel, struct panel_op *op)
@@ -328,6 +383,8 @@ static void collect(struct panel *panel, const struct burst *burst, size_t made,
 		wire->has_opening = true;
 	else if (error)
 		fault_raise(panel, error);
+	if (error)
+		wire_doubt_page(panel);
 	/* With nothing to take down, there is no job whose end would lead on to the retry. */
 	if (error && kind == CALL_LOOK && panel->machine->rung == POWER_OFF &&
 	    panel->machine->job.kind == JOB_NONE)

@@ -18,9 +18,14 @@ struct section {
 	struct entry *entries;
 };
 
+struct syntax {
+	size_t line_max;
+	const char *sections; /* for a message */
+};
+
 /* `path` is for messages, and must outlive the sections. They need freeing after a failure too. */
-int sections_parse(const char *path, const char *text, struct section **sections,
-		   struct error *error);
+int sections_parse(const char *path, const char *text, const struct syntax *syntax,
+		   struct section **sections, struct error *error);
 void sections_free(struct section *sections);
 
 struct key {
@@ -41,6 +46,8 @@ int section_check_unused(const struct section *section, const struct key *keys, 
 bool section_has(const struct section *section, const char *key);
 /* Puts the place of that key, or else of the section, in front of the error; returns its code. */
 int section_blame(const struct section *section, const char *key, struct error *error);
+int section_blame_entry(const struct section *section, const struct entry *entry,
+			struct error *error);
 
 int value_to_flag(const char *value, bool *flag, struct error *error);
 /* The value may name its unit, or another of that kind. */

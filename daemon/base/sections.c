@@ -1,132 +1,126 @@
-#include "config/sections.h"
+#include "base/sections.h"
 
 #include "base/text.h"
 #include "base/typed.h"
 
 #include <ctype.h>
-#include <ini.h>
 #include <string.h>
 
 struct parser {
-	const char *path, *rest;
+	const char *path;
 	unsigned int line;
-	struct section **last_section, *section;
+	struct section **last_section;
 	struct entry **last_entry;
-	struct error *error;
 };
 
-static void lower(char *text)
+static void cut_comment(char *text, char sign)
 {
 	for (; *text; text++)
-		*text = (char)tolower((unsigned char)*text);
+		if (isblank((unsigned char)text[0]) && text[1] == sign)
+			text[1] = '\0';
 }
 
-/* inih reports neither a section without entries nor where a section begins. */
-static void begin_section(struct parser *parser, const char *line)
+static void add_section(struct parser *parser, char *name)
 {
 	struct section *section = xcalloc(1, sizeof(*section));
-	_free_ char *name = xstrdup(line + 1);
 
 	name[strcspn(name, "]")] = '\0';
 	*section = (struct section){ .path = parser->path,
 				     .line = parser->line,
 				     .name = xstrdup(text_trim(name)) };
-	*parser->last_section = parser->section = section;
+	*parser->last_section = section;
 	parser->last_section = &section->next;
 	parser->last_entry = &section->entries;
 }
 
-/* Drops indentation, which inih would take for the continuation of a value. */
-static char *read_line(char *buffer, int size, void *data)
+/* Takes off quotes, and a comment that starts with '#'. NULL if a quote is not closed. */
+static char *clean_value(char *value)
 {
-	struct parser *parser = data;
-	const char *line = parser->rest + strspn(parser->rest, " \t");
-	size_t length = strcspn(line, "\r\n");
-
-	if (!*line || parser->error->code)
-		return NULL;
-	parser->line++;
-	parser->rest = line + length + (line[length] == '\r');
-	parser->rest += *parser->rest == '\n';
-	if (*line == '#' || *line == ';')
-		length = 0;
-	if (length >= (size_t)size) {
-		(void)error_set(parser->error, EINVAL,
-				"%s:%u: the line is too long; allowed: %d bytes", parser->path,
-				parser->line, size - 1);
-		return NULL;
-	}
-	memcpy(buffer, line, length);
-	buffer[length] = '\0';
-	if (*buffer == '[')
-		begin_section(parser, buffer);
-	return buffer;
-}
-
-/* Takes off quotes, and a comment that starts with '#'; inih knows only those with ';'. */
-static char *clean_value(const char *raw)
-{
-	_free_ char *copy = xstrdup(raw);
-	char *end = *copy == '"' || *copy == '\'' ? strchr(copy + 1, *copy) : NULL;
+	bool quoted = *value == '"' || *value == '\'';
+	char *end = quoted ? strchr(value + 1, *value) : NULL;
 	const char *after = end ? end + 1 + strspn(end + 1, " \t") : NULL;
 
+	if (quoted && !end)
+		return NULL;
 	if (after && (!*after || *after == '#')) {
 		*end = '\0';
-		return xstrdup(copy + 1);
+		return value + 1;
 	}
-	for (end = copy; *end; end++)
-		if (isblank((unsigned char)end[0]) && end[1] == '#')
-			end[1] = '\0';
-	return xstrdup(text_trim(copy));
+	cut_comment(value, '#');
+	return text_trim(value);
 }
 
-static int on_entry(void *data, const char *section, const char *key, const char *value)
+static bool is_page_of_register(const char *line, const char *colon)
 {
-	struct parser *parser = data;
+	return colon - line >= 2 && (colon - line == 2 || colon[-3] == '.') &&
+	       isxdigit((unsigned char)colon[-2]) && isxdigit((unsigned char)colon[-1]) &&
+	       isxdigit((unsigned char)colon[1]);
+}
+
+static int read_line(struct parser *parser, char *line, const struct syntax *syntax,
+		     struct error *error)
+{
+	char *sign, *value;
 	struct entry *entry;
 
-	if (!parser->section) {
-		(void)error_set(
-			parser->error, EINVAL,
-			"%s:%u: %.80s: stands before any section; allowed: [daemon], [panel NAME]",
-			parser->path, parser->line, key);
-		return 1;
+	cut_comment(line, ';');
+	if (*line == '[' && strchr(line, ']')) {
+		add_section(parser, line + 1);
+		return 0;
 	}
-	/* inih has cut the value at any " ;" already, quoted or not. */
-	if ((*value == '"' || *value == '\'') && !strchr(value + 1, *value)) {
-		(void)error_set(
-			parser->error, EINVAL,
-			"%s:%u: %.80s: the quote is not closed; a value cannot hold a semicolon after a space",
-			parser->path, parser->line, key);
-		return 1;
-	}
-	entry = xcalloc(1, sizeof(*entry));
-	*entry = (struct entry){ .line = parser->line,
-				 .key = xstrdup(key),
-				 .value = clean_value(value) };
-	lower(entry->key);
-	*parser->last_entry = entry;
-	parser->last_entry = &entry->next;
-	return 1;
-}
-
-int sections_parse(const char *path, const char *text, struct section **sections,
-		   struct error *error)
-{
-	struct parser parser = {
-		.path = path, .rest = text, .last_section = sections, .error = error
-	};
-	int bad_line;
-
-	*sections = NULL;
-	error->code = 0;
-	bad_line = ini_parse_stream(read_line, &parser, on_entry, &parser);
-	if (bad_line)
+	sign = line + strcspn(line, "=:");
+	if (*sign == ':' && is_page_of_register(line, sign))
+		sign += 1 + strcspn(sign + 1, "=:");
+	if (!*sign || *line == '[')
 		return error_set(
 			error, EINVAL,
-			"%s:%d: cannot read this line; allowed: [section], key = value, ; comment",
-			path, bad_line);
-	return -error->code;
+			"cannot read this line; allowed: [section], key = value, ; comment");
+	*sign = '\0';
+	line = text_trim(line);
+	value = clean_value(text_trim(sign + 1));
+	if (!parser->last_entry)
+		return error_set(error, EINVAL, "%.80s: stands before any section; allowed: %s",
+				 line, syntax->sections);
+	if (!value)
+		return error_set(
+			error, EINVAL,
+			"%.80s: the quote is not closed; a value cannot hold a semicolon after a space",
+			line);
+	entry = xcalloc(1, sizeof(*entry));
+	*entry = (struct entry){ .line = parser->line,
+				 .key = xstrdup(text_lower(line)),
+				 .value = xstrdup(value) };
+	*parser->last_entry = entry;
+	parser->last_entry = &entry->next;
+	return 0;
+}
+
+int sections_parse(const char *path, const char *text, const struct syntax *syntax,
+		   struct section **sections, struct error *error)
+{
+	struct parser parser = { .path = path, .last_section = sections };
+	_free_ char *copy = xstrdup(text);
+	int r = 0;
+
+	*sections = NULL;
+	for (char *rest = copy; *rest && r == 0;) {
+		char *line = rest + strspn(rest, " \t\f\v");
+		size_t length = strcspn(line, "\r\n");
+
+		parser.line++;
+		rest = line + length + (line[length] == '\r');
+		rest += *rest == '\n';
+		line[length] = '\0';
+		if (!*line || *line == '#' || *line == ';')
+			continue;
+		r = length > syntax->line_max
+			    ? error_set(error, EINVAL, "the line is too long; allowed: %zu bytes",
+					syntax->line_max)
+			    : read_line(&parser, line, syntax, error);
+	}
+	if (r < 0)
+		error_prefix(error, "%s:%u", path, parser.line);
+	return r;
 }
 
 void sections_free(struct section *sections)
@@ -148,8 +142,8 @@ void sections_free(struct section *sections)
 	}
 }
 
-static int blame_entry(const struct section *section, const struct entry *entry,
-		       struct error *error)
+int section_blame_entry(const struct section *section, const struct entry *entry,
+			struct error *error)
 {
 	error_prefix(error, "%s:%u: %.80s", section->path, entry->line, entry->key);
 	return error_code(error, EINVAL);
@@ -173,7 +167,7 @@ int section_blame(const struct section *section, const char *key, struct error *
 	const struct entry *entry = find_entry(section, key);
 
 	if (entry)
-		return blame_entry(section, entry, error);
+		return section_blame_entry(section, entry, error);
 	error_prefix(error, "%s:%u: [%.80s]", section->path, section->line, section->name);
 	return error_code(error, EINVAL);
 }
@@ -197,7 +191,7 @@ int section_read_key(struct section *section, const struct key *key, void *targe
 		else
 			r = key->parse(target, entry->value, error);
 		if (r < 0)
-			return blame_entry(section, entry, error);
+			return section_blame_entry(section, entry, error);
 		first = entry;
 	}
 	return 0;
@@ -227,7 +221,7 @@ int section_check_unused(const struct section *section, const struct key *keys, 
 			names_add(&names, more);
 		error_format(error, "unknown key");
 		error_offer(error, entry->key, names);
-		return blame_entry(section, entry, error);
+		return section_blame_entry(section, entry, error);
 	}
 	return 0;
 }
