@@ -54,6 +54,8 @@ class Machine:
                        "multidevs=remap",
             "-virtfs", f"local,path={self.exchange},mount_tag=exchange,security_model=none",
             "-append", "console=ttyS0 quiet panic=-1 memmap=4K$0x10000000 "
+                       # Room for 32 transfers in a message, as arm64 has by default.
+                       "spidev.bufsiz=256 "
                        f"root=usr rootfstype=9p rootflags={nine_p},cache=loose ro init=/bin/sh -- "
                        f'-c "/bin/mount -t 9p -o {nine_p} exchange /src && exec /src/guest/init"',
         ], stdin=subprocess.PIPE, stdout=subprocess.PIPE, bufsize=0)
@@ -110,11 +112,17 @@ class Machine:
         output = self.run(f"journalctl --sync; journalctl -q -o json {matches}")
         return [json.loads(line) for line in output.splitlines()]
 
-    def start(self, keys, others=""):
-        """Starts the service with a panel named front, which is off unless `keys` say otherwise."""
+    def start(self, keys, others="", module=""):
+        """Starts the service with a panel named front, which is off unless `keys` say otherwise.
+        `module` is the text of its model's file, if that is a user's."""
         defaults = {"start": "off", "frame_rate_hz": 60, "refresh_interval_s": 0}
         (self.exchange / "paneld.conf").write_text(others + section("front", defaults | keys))
-        self.run("cp /exchange/paneld.conf /etc/paneld; systemctl start paneld")
+        script = "cp /exchange/paneld.conf /etc/paneld; systemctl start paneld"
+        if module:
+            (self.exchange / "module").write_text(module)
+            script = (f"install -Dm644 /exchange/module /etc/paneld/models/{keys['model']}.panel\n"
+                      + script)
+        self.run(script)
 
     def stop(self):
         """Stops the service and forgets its settings."""

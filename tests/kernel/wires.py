@@ -45,7 +45,7 @@ class Trace:
         self.levels[event.line] = event.level
 
     def _pin_edges(self):
-        return [e for e in self.edges if not re.match("SPI_|BB_|DAC_|(CLASS_)?PWM", e.line)]
+        return [e for e in self.edges if not re.match("SPI_|BB_|DAC_|DC|(CLASS_)?PWM", e.line)]
 
     def story(self, commands=()):
         """The edges of all but the buses and PWMs, in order with those commands."""
@@ -62,9 +62,10 @@ class Trace:
         (time,) = self.times(line, level)
         return time
 
-    def frames(self, bus="SPI"):
-        """Decodes with one-bit words, so that a clock too many or too few shows."""
-        ids = {f"{bus}_SCK": "k", f"{bus}_MOSI": "d", f"{bus}_CS": "s"}
+    def frames(self, bus="SPI", data=None):
+        """Decodes with one-bit words, so that a clock too many or too few shows. `data` is a line
+        to sample in the data wire's place."""
+        ids = {f"{bus}_SCK": "k", data or f"{bus}_MOSI": "d", f"{bus}_CS": "s"}
         edges = [edge for edge in self.edges if edge.line in ids]
         # One sample for each edge: the trace's microseconds are too coarse to keep their order.
         vcd = ["$timescale 1 us $end", *(f"$var wire 1 {i} {i} $end" for i in ids.values()),
