@@ -247,6 +247,13 @@ libdaemon_la_SOURCES = \
 	daemon/sim/acx567akm.c \
 	daemon/sim/chip.c \
 	daemon/sim/chip.h \
+	daemon/sim/mipi-controllers.c \
+	daemon/sim/mipi-controllers.h \
+	daemon/sim/mipi-memory.c \
+	daemon/sim/mipi-memory.h \
+	daemon/sim/mipi-port.c \
+	daemon/sim/mipi-port.h \
+	daemon/sim/mipi.c \
 	daemon/sim/nine-bit.c \
 	daemon/sim/nine-bit.h \
 	daemon/sim/pd035qx2.c \

@@ -18,6 +18,7 @@ unit_tests = \
 	tests/unit/test-server \
 	tests/unit/test-sim-a030dw01 \
 	tests/unit/test-sim-acx567akm \
+	tests/unit/test-sim-mipi \
 	tests/unit/test-sim-pd035qx2 \
 	tests/unit/test-sim-pd050qx1 \
 	tests/unit/test-sim-tx09d200vm0bpa \

@@ -7,11 +7,13 @@
 #include <stdarg.h>
 #include <stdio.h>
 
-struct chip *chip_new(const struct chip_type *type, uint64_t frame_us, uint64_t now_us)
+struct chip *chip_new(const struct chip_type *type, const char *model,
+		      const struct sim_hints *hints, uint64_t frame_us, uint64_t now_us)
 {
 	struct chip *chip = xcalloc(1, type->size);
 
 	chip->type = type;
+	chip->hints = hints;
 	chip->frame_us = frame_us ? frame_us : type->typical_frame_us;
 	chip->now_us = now_us;
 	chip->video_started_us = TIME_NEVER;
@@ -20,8 +22,17 @@ struct chip *chip_new(const struct chip_type *type, uint64_t frame_us, uint64_t 
 	chip->refused_us = TIME_NEVER;
 	chip->lit_us = TIME_NEVER;
 	chip->darkened_us = TIME_NEVER;
+	if (type->init)
+		type->init(chip, model);
 	chip_set_powered(chip, false);
 	return chip;
+}
+
+void chip_free(struct chip *chip)
+{
+	if (chip->type->release)
+		chip->type->release(chip);
+	free(chip);
 }
 
 void chip_set_powered(struct chip *chip, bool powered)
@@ -144,14 +155,45 @@ double chip_vcom_volts(const struct chip *chip)
 	return chip->type->vcom ? chip->type->vcom->volts(chip) : NAN;
 }
 
+/* Where in its range the module's best level lies, from 0 to 1. */
+static double best_share(const struct chip *chip)
+{
+	return (chip->serial_hash & 0xffff) / 65535.0;
+}
+
+/* In the middle half of the window, so that a search finds a slope on either side. */
+double chip_best_vcom_code(const struct chip *chip)
+{
+	double low = chip->hints->vcom.min_code, high = chip->hints->vcom.max_code;
+
+	return low + (high - low) * (0.25 + 0.5 * best_share(chip));
+}
+
+int chip_factory_miss(const struct chip *chip)
+{
+	static const int misses[] = { 0, 0, 0, 0, 0, 0, -2, 2, -3, 3, -4, 4 };
+
+	return misses[(chip->serial_hash >> 16) % ARRAY_SIZE(misses)];
+}
+
+unsigned int chip_otp_vcom_code(const struct chip *chip)
+{
+	double code = round(chip_best_vcom_code(chip)) + chip_factory_miss(chip);
+
+	return (unsigned int)fmin(fmax(code, chip->hints->vcom.min_code),
+				  chip->hints->vcom.max_code);
+}
+
 double chip_best_vcom_volts(const struct chip *chip)
 {
 	const struct chip_vcom *vcom = chip->type->vcom;
-	double share = (chip->serial_hash & 0xffff) / 65535.0;
 
 	if (!vcom)
 		return NAN;
-	return vcom->best_min_volts + share * (vcom->best_max_volts - vcom->best_min_volts);
+	if (chip->hints)
+		return vcom->code_volts(chip, chip_best_vcom_code(chip));
+	return vcom->best_min_volts +
+	       best_share(chip) * (vcom->best_max_volts - vcom->best_min_volts);
 }
 
 uint64_t chip_elapsed_us(const struct chip *chip, uint64_t since_us)
@@ -279,5 +321,7 @@ json_t *chip_describe(const struct chip *chip, const struct violations *violatio
 	json_object_set_new(object, "backlight", json_rounded(backlight_percent, 2));
 	json_object_set_new(object, "video", json_boolean(chip->video));
 	json_object_set_new(object, "picture", describe_picture(chip_draw(chip)));
+	if (chip->type->describe)
+		chip->type->describe(chip, object);
 	return object;
 }

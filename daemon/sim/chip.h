@@ -9,6 +9,7 @@
 
 #include "base/clock.h"
 #include "hw/ports.h"
+#include "sim/sim.h"
 
 #define CHIP_ADDRESSES 256
 #define VIOLATIONS_KEPT 64
@@ -25,6 +26,7 @@ struct violations {
 struct chip {
 	const struct chip_type *type;
 	struct violations *violations; /* NULL in the copy that does not judge */
+	const struct sim_hints *hints; /* NULL for a built-in model */
 	uint32_t serial_hash;
 	uint64_t frame_us;
 	size_t layout; /* an index into the type's layouts */
@@ -76,11 +78,13 @@ struct picture {
 };
 
 struct chip_vcom {
-	/* The best level of every module lies in this range. */
+	/* The best level of every module lies in this range, unless there are hints. */
 	double best_min_volts;
 	double best_max_volts;
 	/* NaN where the chip's state does not decide it. */
 	double (*volts)(const struct chip *chip);
+	/* What one of the hints' codes stands for. NULL for a chip that never has hints. */
+	double (*code_volts)(const struct chip *chip, double code);
 	/* If it is not, describes the level and the limit in `why`. NULL where every code is. */
 	bool (*is_within_limits)(const struct chip *chip, struct error *why);
 	/* `dac_volts` has been set. NULL unless VCOM is a pin. */
@@ -125,10 +129,18 @@ struct chip_type {
 	bool (*is_sleep_command)(const struct chip *chip, const struct frame *frame);
 	bool (*is_light_off_command)(const struct frame *frames, size_t count);
 	void (*count_parity_errors)(struct chip *chip, unsigned int count);
+	/* These two come before the first reset, and last of all. */
+	void (*init)(struct chip *chip, const char *model);
+	void (*release)(struct chip *chip);
+	/* For a chip that keeps its registers itself. describe() alters the common description. */
+	void (*garble)(struct chip *chip);
+	int (*read_register)(const struct chip *chip, unsigned int address);
+	void (*describe)(const struct chip *chip, json_t *object);
 };
 
 extern const struct chip_type a030dw01_chip;
 extern const struct chip_type acx567akm_chip;
+extern const struct chip_type mipi_chip;
 extern const struct chip_type pd035qx2_chip;
 extern const struct chip_type pd050qx1_chip;
 extern const struct chip_type tx09d200vm0bpa_chip;
@@ -149,6 +161,11 @@ void chip_write(struct chip *chip, uint8_t address, uint16_t value);
 /* Bits high..low of a register. */
 unsigned int chip_field(const struct chip *chip, uint8_t address, int high, int low);
 double chip_best_vcom_volts(const struct chip *chip);
+/* For a chip with hints. The best level need not fall on a code. */
+double chip_best_vcom_code(const struct chip *chip);
+unsigned int chip_otp_vcom_code(const struct chip *chip);
+/* The factory hits the best code on some modules, and misses it by up to four on others. */
+int chip_factory_miss(const struct chip *chip);
 /* What never happened is infinitely long ago. */
 uint64_t chip_elapsed_us(const struct chip *chip, uint64_t since_us);
 /* Whether an event came at or after a moment. Neither may have happened. */
@@ -167,8 +184,10 @@ void chip_require_video(struct chip *chip, const char *event);
 /* Returns whether the chip is asleep, and so whether the waits after sleep apply. */
 bool chip_require_asleep(struct chip *chip, const char *event);
 
-/* For sim.c. A chip starts unpowered, and is released with free(). */
-struct chip *chip_new(const struct chip_type *type, uint64_t frame_us, uint64_t now_us);
+/* For sim.c. A chip starts unpowered. The hints must outlast it. */
+struct chip *chip_new(const struct chip_type *type, const char *model,
+		      const struct sim_hints *hints, uint64_t frame_us, uint64_t now_us);
+void chip_free(struct chip *chip);
 /* The board's backlight driver has been set. */
 void chip_set_light(struct chip *chip, double percent);
 struct picture chip_draw(const struct chip *chip);

@@ -260,15 +260,25 @@ static double dc_volts(unsigned int vrh, unsigned int vdv, unsigned int vcm)
 	return vcomh_volts(vrh, vcm) - amplitude_volts(vrh, vdv) / 2;
 }
 
-/* The factory hits the best code on some modules, and misses it by up to four on others. */
+/* Other glass on this chip comes with hints, which hold for the drive that its list sets. */
+static double code_volts(const struct chip *chip, double code)
+{
+	double step_volts = chip->hints->vcom.step_volts;
+
+	if (step_volts != 0)
+		return chip->hints->vcom.offset_volts + step_volts * code;
+	return dc_volts(REFERENCE_VRH, REFERENCE_VDV, 0) +
+	       vlcd63_volts(REFERENCE_VRH) * VCM_STEP * code;
+}
+
 static unsigned int burnt_vcm(const struct chip *chip)
 {
-	static const int misses[] = { 0, 0, 0, 0, 0, 0, -2, 2, -3, 3, -4, 4 };
 	double lowest_volts = dc_volts(REFERENCE_VRH, REFERENCE_VDV, 0);
 	double step_volts = vlcd63_volts(REFERENCE_VRH) * VCM_STEP;
 	long best = lround((chip_best_vcom_volts(chip) - lowest_volts) / step_volts);
 
-	return best + misses[(chip->serial_hash >> 16) % ARRAY_SIZE(misses)];
+	return chip->hints ? chip_otp_vcom_code(chip)
+			   : (unsigned int)(best + chip_factory_miss(chip));
 }
 
 struct drive {
@@ -298,7 +308,11 @@ static double vcom_volts(const struct chip *chip)
 /* The host cannot read the burnt code, so it answers only for the reference one. */
 static bool vcom_is_within_limits(const struct chip *chip, struct error *why)
 {
-	struct drive drive = drive_of(chip, REFERENCE_VCM);
+	const struct sim_hints *hints = chip->hints;
+	/* A window in volts ends somewhere short of the next code. */
+	double min_volts = hints ? code_volts(chip, hints->vcom.min_code - 1.0) : VCOM_MIN_VOLTS;
+	double max_volts = hints ? code_volts(chip, hints->vcom.max_code + 1.0) : VCOM_MAX_VOLTS;
+	struct drive drive = drive_of(chip, hints ? hints->vcom.code : REFERENCE_VCM);
 	double high_volts = vcomh_volts(drive.vrh, drive.vcm);
 	double volts = dc_volts(drive.vrh, drive.vdv, drive.vcm);
 
@@ -308,9 +322,9 @@ static bool vcom_is_within_limits(const struct chip *chip, struct error *why)
 		return false;
 	}
 	/* A reserved amplitude gives NaN, which is inside no limit. */
-	if (!(volts >= VCOM_MIN_VOLTS && volts <= VCOM_MAX_VOLTS)) {
+	if (!(volts >= min_volts && volts <= max_volts)) {
 		error_format(why, "VCOM held at %.3f V while awake; needs %g to %g V", volts,
-			     VCOM_MIN_VOLTS, VCOM_MAX_VOLTS);
+			     min_volts, max_volts);
 		return false;
 	}
 	return true;
@@ -320,6 +334,7 @@ static const struct chip_vcom vcom = {
 	.best_min_volts = 1.35,
 	.best_max_volts = 1.65,
 	.volts = vcom_volts,
+	.code_volts = code_volts,
 	.is_within_limits = vcom_is_within_limits,
 };
 

@@ -40,6 +40,7 @@ struct sim {
 	struct clock *clock;
 	pthread_mutex_t mutex;
 	const struct chip_type *type;
+	struct sim_hints hints;
 	struct chip *actual;
 	struct chip *judged;
 	struct violations violations;
@@ -299,8 +300,10 @@ static void set_video_lost(struct sim *sim, bool lost)
 		video->changed(video->data);
 }
 
-static const struct chip_type *find_type(const char *model)
+static const struct chip_type *find_type(const char *model, bool has_hints)
 {
+	if (has_hints)
+		return strcmp(model, pd035qx2_chip.model) == 0 ? &pd035qx2_chip : &mipi_chip;
 	for (size_t i = 0; i < ARRAY_SIZE(chip_types); i++)
 		if (strcmp(chip_types[i]->model, model) == 0)
 			return chip_types[i];
@@ -320,7 +323,8 @@ static int find_layout(const struct chip_type *type, const char *name)
 
 struct sim *sim_new(const char *model, struct clock *clock, const struct sim_options *options)
 {
-	const struct chip_type *type = find_type(model);
+	const struct sim_hints *hints = options ? options->hints : NULL;
+	const struct chip_type *type = find_type(model, hints);
 	uint64_t frame_us = options ? options->frame_us : 0;
 	int layout = type ? find_layout(type, options ? options->frame : NULL) : -1;
 	struct sim *sim;
@@ -333,8 +337,12 @@ struct sim *sim_new(const char *model, struct clock *clock, const struct sim_opt
 	sim->hung_us = TIME_NEVER;
 	sim->transfer_ms = -1;
 	sim->type = type;
-	sim->actual = chip_new(type, frame_us, clock_now_us(clock));
-	sim->judged = chip_new(type, frame_us, clock_now_us(clock));
+	if (hints) {
+		sim->hints = *hints;
+		hints = &sim->hints;
+	}
+	sim->actual = chip_new(type, model, hints, frame_us, clock_now_us(clock));
+	sim->judged = chip_new(type, model, hints, frame_us, clock_now_us(clock));
 	sim->actual->layout = sim->judged->layout = layout;
 	sim->judged->lamp_is_regulated = options && options->lamp_is_regulated;
 	sim->judged->violations = &sim->violations;
@@ -358,8 +366,8 @@ void sim_free(struct sim *sim)
 		return;
 	for (size_t i = 0; i < VIOLATIONS_KEPT; i++)
 		free(sim->violations.texts[i]);
-	free(sim->actual);
-	free(sim->judged);
+	chip_free(sim->actual);
+	chip_free(sim->judged);
 	free(sim);
 }
 
@@ -443,6 +451,11 @@ int sim_inject(struct sim *sim, const char *kind, unsigned int count, struct err
 	ENTER(sim);
 	if (strcmp(kind, "esd") == 0) {
 		chip_reset(sim->actual);
+	} else if (strcmp(kind, "garble") == 0) {
+		if (!sim->type->garble)
+			return error_set(error, EINVAL, "the %s cannot be garbled",
+					 sim->type->model);
+		sim->type->garble(sim->actual);
 	} else if (strcmp(kind, "bus_error") == 0) {
 		sim->transfers_to_fail = count;
 	} else if (strcmp(kind, "slow_bus") == 0) {
@@ -475,7 +488,7 @@ int sim_inject(struct sim *sim, const char *kind, unsigned int count, struct err
 			error, EINVAL,
 			"unknown fault \"%s\"; allowed: esd, bus_error, slow_bus, drop_write, "
 			"parity_error, video_loss, video_restore, sensor_dark, "
-			"sensor_saturated, sensor_misplaced, clear",
+			"sensor_saturated, sensor_misplaced, garble, clear",
 			kind);
 	}
 	return 0;
@@ -484,6 +497,8 @@ int sim_inject(struct sim *sim, const char *kind, unsigned int count, struct err
 int sim_register(struct sim *sim, unsigned int address)
 {
 	ENTER(sim);
+	if (sim->type->read_register)
+		return sim->type->read_register(sim->actual, address);
 	return address < CHIP_ADDRESSES ? sim->actual->registers[address] : -1;
 }
 

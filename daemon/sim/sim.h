@@ -13,7 +13,7 @@ struct sim;
 
 /*
  * What the simulator cannot know of a module that comes from a file. For a controller that it has
- * its own constants for, it takes only the code of the VCOM from here.
+ * its own constants for, it takes only the VCOM's codes, and what its sources leave open.
  */
 struct sim_hints {
 	bool wide_addresses;
@@ -21,8 +21,13 @@ struct sim_hints {
 #define SIM_PAGE_WORD 0x200
 	uint16_t page_select[32];
 	size_t page_select_length; /* 0 without pages */
-	uint8_t shared_first,
-		shared_last; /* commands that are on every page, if the last is not 0 */
+	/* The commands that are on every page, if the last is not 0. */
+	uint8_t shared_first, shared_last;
+	/* One-byte reads, and their replies. */
+	struct {
+		uint8_t command, value;
+	} ids[4];
+	size_t id_count;
 	struct {
 		struct sim_bits {
 			uint8_t page;
@@ -74,6 +79,7 @@ bool sim_may_block(struct sim *sim);
  * Injects a fault; `count` applies to the kinds that wear off.
  *
  *   esd            the chip resets itself
+ *   garble         a MIPI-style chip's registers all change, and it turns to another page
  *   bus_error      the next `count` transfers fail, and none of their frames arrives
  *   slow_bus       each transfer returns `count` ms after its frames have arrived
  *   drop_write     the chip misses the next `count` register writes, without a sign
@@ -85,7 +91,10 @@ bool sim_may_block(struct sim *sim);
  */
 int sim_inject(struct sim *sim, const char *kind, unsigned int count, struct error *error);
 
-/* The value that is in effect, or -1 if the chip holds none at that address. */
+/*
+ * The value that is in effect, or -1 if the chip holds none at that address. For a MIPI-style chip
+ * that is one byte, at 0xPPCCNN: the page, the command, and the parameter's number.
+ */
 int sim_register(struct sim *sim, unsigned int address);
 /* The glass shows the video. */
 bool sim_shows_picture(struct sim *sim);
@@ -105,5 +114,7 @@ const char *sim_violation(struct sim *sim, size_t index);
  *    "vcom": 1.548, "powered": true, "awake": true, "backlight": 80, "video": true,
  *    "picture": {"shown": true, "flip_x": false, "flip_y": false, "invert": false,
  *                "brightness": 0, "contrast": 1}}
+ * A MIPI-style chip has the registers that were written, as {"36": "08", "11:B1": "43"}, and adds
+ * "page", "vcom_code" and "best_vcom_code". Its volts are null where no formula is known.
  */
 json_t *sim_describe(struct sim *sim);

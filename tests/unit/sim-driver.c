@@ -65,7 +65,9 @@ int transfer(struct frame *frames, size_t count)
 
 uint16_t send_frame(uint32_t tx, uint8_t tx_bits, uint8_t dummy_bits, uint8_t rx_bits)
 {
-	struct frame frame = { tx, tx_bits, dummy_bits, rx_bits, 0 };
+	struct frame frame = {
+		.tx = tx, .tx_bits = tx_bits, .dummy_bits = dummy_bits, .rx_bits = rx_bits
+	};
 
 	ck_assert_int_eq(transfer(&frame, 1), 0);
 	return frame.rx;
