@@ -52,6 +52,16 @@ char *cell_trim(char *text)
 	return text_trim(blank_tidy(text, text));
 }
 
+const char *cell_after_minus(const char *text)
+{
+	static const char *const signs[] = { "-", "\xe2\x88\x92", "\xe2\x80\x93" };
+
+	for (size_t i = 0; i < ARRAY_SIZE(signs); i++)
+		if (text_after(text, signs[i]))
+			return text + strlen(signs[i]);
+	return text;
+}
+
 /* The same words give the same record, whichever system's line ends and accents they came with. */
 static json_t *tidy_text(char *text)
 {
@@ -97,9 +107,14 @@ static int read_volts(char *text, const struct cell_format *format, json_t **val
 		      struct error *error)
 {
 	bool millivolts = format->millivolts;
+	size_t sign = (size_t)(cell_after_minus(text) - text);
 	const char *mark;
 	double number;
 
+	if (sign) {
+		text += sign - 1;
+		*text = '-';
+	}
 	if (cut_unit(text, "mV"))
 		millivolts = true;
 	else if (cut_unit(text, "V"))
@@ -108,8 +123,8 @@ static int read_volts(char *text, const struct cell_format *format, json_t **val
 		return error_set(error, EINVAL,
 				 "is no voltage; allowed: the likes of 1.55, 1,55 V and 1550 mV");
 	mark = strchr(text, '.');
-	if (millivolts && mark && mark - text <= 2 && strspn(mark + 1, DIGITS) == 3 &&
-	    !strpbrk(mark, "eE"))
+	if (millivolts && mark && mark - cell_after_minus(text) <= 2 &&
+	    strspn(mark + 1, DIGITS) == 3 && !strpbrk(mark, "eE"))
 		return error_set(
 			error, EINVAL,
 			"is ambiguous in millivolts; allowed: a number with no thousands separator");

@@ -34,5 +34,7 @@ const struct column *column_by_key(const char *key);
 /* Leaves a new value in *value, or NULL for an empty cell. */
 int cell_read(const struct column *column, const char *text, const struct cell_format *format,
 	      json_t **value, struct error *error);
+/* Skips a minus sign, also as typeset (U+2212) or as a word processor's dash. */
+const char *cell_after_minus(const char *text);
 /* Drops invisible marks and cuts off white space, in place. */
 char *cell_trim(char *text);

@@ -186,7 +186,7 @@ static bool is_fraction(const char *text)
  */
 static bool is_cell_of_its_own(const struct reader *reader, const struct sheet_row *row, int place)
 {
-	const char *digits = row->cells[place];
+	const char *digits = row->cells[place], *whole = cell_after_minus(row->cells[place - 1]);
 	size_t length = strlen(digits);
 	const struct column *column;
 
@@ -196,8 +196,7 @@ static bool is_cell_of_its_own(const struct reader *reader, const struct sheet_r
 	column = &reader->header.headings[place].column;
 	if (column->type != CELL_NAME && column->type != CELL_DATE)
 		return false;
-	return reader->shows_points ||
-	       (*row->cells[place - 1] > '1' && strcmp(digits + length - 2, "00") != 0);
+	return reader->shows_points || (*whole > '1' && strcmp(digits + length - 2, "00") != 0);
 }
 
 /*
@@ -208,7 +207,7 @@ static bool is_split_number(const struct reader *reader, const struct sheet_row 
 {
 	const struct header *header = &reader->header;
 	const struct column *column = &header->headings[place].column;
-	const char *whole = row->cells[place];
+	const char *whole = cell_after_minus(row->cells[place]);
 
 	return header->separator == ',' && column->name &&
 	       (column->type == CELL_PERCENT || column->type == CELL_VOLTS ||

@@ -16,6 +16,7 @@
 #define VOLTAGES_MAX 16384
 #define REVISION_MAX 1000000000
 #define SUFFIX_LENGTH_MAX 6
+#define NAME_GAPS " -_"
 #define ID_SIZE 37
 /* The rest of a derived id also counts how often its sheet has returned to those contents. */
 #define ID_STEM_LENGTH 28
@@ -104,19 +105,61 @@ static bool is_revision_suffix(const char *suffix)
 	return length <= SUFFIX_LENGTH_MAX;
 }
 
-/* As on a label: perhaps after the maker's name, which begins the title, and before a revision. */
+/* What follows the name in the label, or NULL. Spaces, dashes and underscores count as the same. */
+static const char *after_name(const char *label, const char *name)
+{
+	for (; *name; name++, label++)
+		if (tolower((unsigned char)*label) != tolower((unsigned char)*name) &&
+		    !(*label && strchr(NAME_GAPS, *label) && strchr(NAME_GAPS, *name)))
+			return NULL;
+	return label;
+}
+
+/* A label may begin with the maker's name, as the title does. */
+static const char *after_model(const char *label, const struct model *model)
+{
+	size_t maker = strcspn(model->title, " ") + 1;
+	const char *rest = after_name(label, model->name);
+
+	if (rest || !model->title[maker - 1] || strncasecmp(label, model->title, maker) != 0)
+		return rest;
+	return after_name(label + maker, model->name);
+}
+
+/*
+ * Files tell a module's variants apart by just such an ending, and this kiosk may lack the
+ * variant's file. So only a built-in model takes one for a revision, and only if no name here
+ * extends its own.
+ */
+static bool takes_revisions(const struct model *model)
+{
+	for (size_t i = 0; models[i]; i++)
+		if (models[i] != model && after_name(models[i]->name, model->name))
+			return false;
+	return !model->controller;
+}
+
+/* By its name, or else as on a label, if that leaves no choice. */
 static const struct model *find_model(const char *label, struct error *error)
 {
-	for (size_t i = 0; models[i]; i++) {
-		size_t maker = strcspn(models[i]->title, " ") + 1, length = strlen(models[i]->name);
-		const char *name =
-			label + (strncasecmp(label, models[i]->title, maker) ? 0 : maker);
+	const struct model *found = NULL;
 
-		if (strncasecmp(name, models[i]->name, length) == 0 &&
-		    is_revision_suffix(name + length))
+	for (size_t i = 0; models[i]; i++)
+		if (strcasecmp(models[i]->name, label) == 0)
 			return models[i];
+	for (size_t i = 0; models[i]; i++) {
+		const char *rest = after_model(label, models[i]);
+
+		if (!rest || (*rest && !(is_revision_suffix(rest) && takes_revisions(models[i]))))
+			continue;
+		if (found) {
+			error_format(error, "\"%.80s\" could be %s or %s; give the model's name",
+				     label, found->name, models[i]->name);
+			return NULL;
+		}
+		found = models[i];
 	}
-	return model_find(label, error);
+	return found ? found : model_find(label, error);
 }
 
 static int put_model(const struct import *import, json_t *values, const struct model **model,
@@ -189,6 +232,12 @@ static int convert_voltages(const struct model *model, json_t *values, json_t **
 	if (!vcom && !json_has(values, "vcom_code") && (!source || strcmp(source, "otp") != 0))
 		return error_set(error, EINVAL,
 				 "there is no value; allowed: vcom, vcom_code, or the source otp");
+	/* A cell's unit is gone by now, and 2 V must not pass for code 2. */
+	if (json_is_number(vcom) && strcmp(model_field(model, "vcom")->unit, "V") != 0)
+		return error_set(
+			error, EINVAL,
+			"vcom is in volts, which are unknown for a %s; give its code as vcom_code",
+			model->name);
 	model_initial_regs(model, &regs);
 	r = record_apply(model, values, &regs, error);
 	if (r == 0)
