@@ -12,6 +12,9 @@ import { settingControls } from "./settings.js";
 import { stepper } from "./stepper.js";
 import { storing } from "./stored.js";
 
+const INVERSIONS =
+  ["frame", "line", "column", "dot", ...[2, 3, 4, 5, 6, 7, 8].map((rows) => `${rows}-dot`)];
+
 /** @param {Page} page */
 function moduleForm(page) {
   const message = refusal();
@@ -55,10 +58,13 @@ function verdict(page) {
 function vcom(page) {
   const message = refusal();
   const controlsFor = settingControls(page);
+  const inversion = h("select", {}, h("option", { value: "" }, "The panel's own"),
+    ...INVERSIONS.map((name) => h("option", {}, name)));
   return section("VCOM",
     stepper(page).element,
     h("div", {},
-      row(button("Show the flicker pattern", message, () => showPattern(page)),
+      row(labelled("Pattern for inversion", inversion),
+        button("Show the flicker pattern", message, () => showPattern(page, inversion.value)),
         hint("Open it on the panel itself, and step until the flicker is least.")),
       message),
     may("technician") && verdict(page),
@@ -70,7 +76,9 @@ function vcom(page) {
 export function calibrationTab(page) {
   const technician = may("technician");
   if (!page.model.adjustable_vcom) {
-    return [section("VCOM", hint("This model's VCOM is fixed, so there is nothing to calibrate.")),
+    const reason = page.model.controller ? "This model's description has no VCOM register"
+      : "This model's VCOM is fixed";
+    return [section("VCOM", hint(`${reason}, so there is nothing to calibrate.`)),
       technician && moduleForm(page)];
   }
   const records = history(page);

@@ -16,9 +16,15 @@ export function valueText(value) {
   return String(value);
 }
 
-/** A chip's factory value cannot be read, and is null. @param {number | null} vcom */
-export function volts(vcom) {
-  return vcom === null ? "OTP" : `${vcom.toFixed(3)}\u00a0V`;
+/** @param {number} value */
+export function volts(value) {
+  return `${value.toFixed(3).replace("-", "−")}\u00a0V`;
+}
+
+/** A chip's factory value cannot be read, and has neither volts nor a code. @param {Vcom} value */
+export function vcomText({ vcom, vcom_code: code }) {
+  if (vcom !== null) return volts(vcom);
+  return typeof code === "number" ? `code\u00a0${code}` : "OTP";
 }
 
 /** @param {number | null} value */

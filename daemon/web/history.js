@@ -3,7 +3,7 @@
 import { button, coalesced, refusal } from "./actions.js";
 import { get, may } from "./api.js";
 import { fill, h, hint, section, table } from "./dom.js";
-import { flicker, volts } from "./format.js";
+import { flicker, vcomText } from "./format.js";
 import { follow, panels } from "./live.js";
 import { storing } from "./stored.js";
 
@@ -12,7 +12,7 @@ export const RECORD_HEADINGS =
 
 /** @param {CalibrationRecord} record */
 export function recordCells(record) {
-  return [String(record.revision), volts(record.vcom), flicker(record.flicker_percent),
+  return [String(record.revision), vcomText(record), flicker(record.flicker_percent),
     record.measured_under?.drive_inversion?.toString(),
     record.method, record.measured_at?.slice(0, 16).replace("T", " "), record.operator,
     h("span", { class: "prose" }, record.note)];

@@ -3,14 +3,14 @@
 import { button, coalesced, refusal } from "./actions.js";
 import { call, Refusal } from "./api.js";
 import { fill, h, hint, labelled, row, section, table } from "./dom.js";
-import { count, volts } from "./format.js";
+import { count, vcomText } from "./format.js";
 import { RECORD_HEADINGS, recordCells } from "./history.js";
 
 const DATES = { "": "Detect", dmy: "Day first", mdy: "Month first", ymd: "Year first" };
 
 /** @param {ImportValue | null} value */
 const valueCells = (value) =>
-  [value ? volts(value.vcom) : "No record", value?.measured_at?.slice(0, 16).replace("T", " ")];
+  [value ? vcomText(value) : "No record", value?.measured_at?.slice(0, 16).replace("T", " ")];
 
 /** @param {string} label @param {ImportChange[]} list @param {number} total */
 function changeTable(label, list, total) {

@@ -11,19 +11,28 @@ import { faults, simulator } from "./simulator.js";
 import { facts, powerBadge, powerControls } from "./status.js";
 import { timingDiagram } from "./timing.js";
 
+/** @param {Model} model */
+function about({ controller, notes }) {
+  return controller && fold("About this model", h("div", { class: "notes" },
+    h("p", {}, `Controller: ${controller}`), ...notes.map((note) => hint(note))));
+}
+
 /** @param {Page} page */
 function settingsTab(page) {
   const controlsFor = settingControls(page);
   const { settings, gamma } = page.model;
+  const everyday = settings.filter(({ group }) => group === "everyday");
   const drive = settings.filter(({ group }) => group === "drive");
   const curve = drive.filter(({ name }) => gamma && name.startsWith("gamma"));
   return [
-    section("Picture", controlsFor(settings.filter(({ group }) => group === "everyday"))),
+    section("Picture",
+      everyday.length ? controlsFor(everyday) : hint("This model has no everyday settings.")),
     presets(page),
     gamma && section("Gamma", gammaPlot(page), fold("Gamma settings", controlsFor(curve))),
     section("Advanced",
-      fold("Drive settings", controlsFor(drive.filter((setting) => !curve.includes(setting)))),
-      registers(page)),
+      drive.length > 0 &&
+        fold("Drive settings", controlsFor(drive.filter((setting) => !curve.includes(setting)))),
+      registers(page), about(page.model)),
   ];
 }
 

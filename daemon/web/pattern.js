@@ -19,9 +19,10 @@ function paint(canvas, image) {
   context.fillRect(0, 0, canvas.width, canvas.height);
 }
 
-/** @param {Page} page */
-export async function showPattern(page) {
-  const file = await (await request(`${page.path}/calibration/pattern`)).blob();
+/** @param {Page} page @param {string} inversion empty for the panel's own */
+export async function showPattern(page, inversion) {
+  const query = inversion && `?inversion=${inversion}`;
+  const file = await (await request(`${page.path}/calibration/pattern${query}`)).blob();
   const image = await createImageBitmap(file, { colorSpaceConversion: "none" });
   if (page.signal.aborted) return;
 

@@ -17,7 +17,7 @@ function paintCard(context) {
   band(Array.from({ length: GREYS }, (_, index) => `hsl(0 0% ${(100 * index) / (GREYS - 1)}%)`),
     0.8, 1);
   context.fillStyle = "#e6e6e6";
-  context.font = `600 ${width / 8}px system-ui, sans-serif`;
+  context.font = `600 ${Math.min(width / 8, height / 5)}px system-ui, sans-serif`;
   context.textBaseline = "middle";
   context.fillText("paneld", width / 16, height * 0.65);
 }

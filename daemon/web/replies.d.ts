@@ -4,6 +4,9 @@ type Role = "viewer" | "operator" | "technician";
 type Value = number | boolean | string | { code: number } | null;
 type Values = Record<string, Value>;
 
+/** Without a formula there is only the code, and for the factory's value there is neither. */
+interface Vcom { vcom: number | null; vcom_code?: number | null }
+
 interface Identity { role: Role; token: string | null }
 
 interface Status {
@@ -14,10 +17,8 @@ interface Status {
   power: { state: string; target: string };
   backlight: { percent: number; output_percent: number; lit: boolean; dimmable: boolean };
   module: { serial: string | null; backlight_hours: number };
-  calibration: {
+  calibration: Vcom & {
     state: "none" | "stored" | "trial" | "unsupported";
-    vcom: number | null;
-    vcom_code?: number;
     trial_seconds_left?: number;
   };
   preset: string | null;
@@ -40,7 +41,10 @@ interface Model {
   title: string;
   width: number;
   height: number;
+  controller: string | null;
+  notes: string[];
   adjustable_vcom: boolean;
+  vcom_unit: "V" | "code" | null;
   gamma: boolean;
   lines: string[];
   settings: Setting[];
@@ -50,28 +54,27 @@ interface Register {
   name: string;
   description: string;
   access: string;
-  value: string | null;
+  address: string | null;
+  value: string | { bytes: string } | null;
   fields: { name: string; high: number; low: number; code: number; setting: string | null;
             value: Value }[];
 }
 
 interface Preset { name: string; builtin?: boolean }
 
-interface Search {
+interface Search extends Vcom {
   state: "idle" | "running" | "awaiting-reading" | "done" | "failed";
-  vcom: number | null;
   flicker_percent: number | null;
-  readings: { vcom: number; flicker_percent: number }[];
+  readings: (Vcom & { flicker_percent: number })[];
   otp: { flicker_percent: number; good_enough: boolean } | null;
   error: string | null;
 }
 
-interface CalibrationRecord {
+interface CalibrationRecord extends Vcom {
   id: string;
   model: string;
   serial: string;
   revision: number;
-  vcom: number | null;
   flicker_percent: number | null;
   method: string | null;
   lot: string | null;
@@ -81,7 +84,7 @@ interface CalibrationRecord {
   measured_under: Record<string, string | number | boolean> | null;
 }
 
-interface ImportValue { vcom: number | null; measured_at: string | null }
+interface ImportValue extends Vcom { measured_at: string | null }
 
 interface ImportChange {
   model: string;
@@ -109,7 +112,8 @@ interface TraceEvent {
   us: number;
   line?: string;
   level?: number;
-  tx?: string;
+  bits?: number;
+  sequence?: string;
   dac?: number;
   backlight?: number;
 }

@@ -3,7 +3,7 @@
 import { button, coalesced, refusal, setEnabled } from "./actions.js";
 import { call, get, may } from "./api.js";
 import { h, hint, row, section, setBadge, setText } from "./dom.js";
-import { count, flicker, volts } from "./format.js";
+import { count, flicker, vcomText } from "./format.js";
 import { follow } from "./live.js";
 import { plot } from "./plot.js";
 import { storing } from "./stored.js";
@@ -14,13 +14,20 @@ export function isActive({ state }) {
 }
 
 /** @param {HTMLElement} badge @param {Search} result */
-function showState(badge, { state, vcom, flicker_percent: least, readings, error }) {
+function showState(badge, result) {
+  const { state, flicker_percent: least, readings, error } = result;
   const taken = count(readings.length, "reading");
   if (state === "idle") setBadge(badge, "idle", "No search has run");
   else if (state === "failed") setBadge(badge, "bad", `Failed: ${error}`);
   else if (state === "running") setBadge(badge, "busy", `Measuring, ${taken}`);
   else if (state === "awaiting-reading") setBadge(badge, "busy", `Waiting for a meter, ${taken}`);
-  else setBadge(badge, "good", `Best at ${volts(vcom)}, with ${flicker(least)} flicker`);
+  else setBadge(badge, "good", `Best at ${vcomText(result)}, with ${flicker(least)} flicker`);
+}
+
+/** In volts, or else in codes. @param {Vcom & {flicker_percent: number | null}} reading */
+function pointsOf({ vcom, vcom_code: code, flicker_percent: percent }) {
+  const x = vcom ?? code;
+  return typeof x === "number" && percent !== null ? [[x, percent]] : [];
 }
 
 /** @param {Page} page */
@@ -28,7 +35,8 @@ export function search(page) {
   const path = `${page.path}/calibration/search`;
   const [message, loading, factory] = [refusal(), refusal(), hint()];
   const badge = h("span", { class: "badge", role: "status" });
-  const valley = plot({ label: "Flicker by VCOM", x: "VCOM (V)", y: "Flicker (%)" }, page.signal);
+  const x = `VCOM (${page.model.vcom_unit})`;
+  const valley = plot({ label: "Flicker by VCOM", x, y: "Flicker (%)" }, page.signal);
   const start = button("Start the search", message, () => call("POST", `${path}?wait=false`));
   const cancel = button("Cancel", message, () => call("DELETE", path));
   const store = storing(page);
@@ -38,21 +46,21 @@ export function search(page) {
 
   /** @param {Search} result */
   function show(result) {
-    const { state, otp, vcom, flicker_percent: least } = result;
+    const { state, otp, flicker_percent: least } = result;
     const active = isActive(result);
-    const points = result.readings.map((reading) => [reading.vcom, reading.flicker_percent]);
+    const points = result.readings.flatMap(pointsOf);
     showState(badge, result);
     setEnabled(start, !active);
     setEnabled(cancel, active);
     useOtp.hidden = !(state === "done" && otp?.good_enough);
     const advice = otp && least !== null && otp.flicker_percent < least
-      ? ` It measured better than the search's ${volts(vcom)}, which is what went on trial. ` +
+      ? ` It measured better than the search's ${vcomText(result)}, which is what went on trial. ` +
         'To use it instead, choose "Save the factory value".' : "";
     setText(factory, otp ? `The factory's OTP value has ${flicker(otp.flicker_percent)}, ` +
       `which is ${otp.good_enough ? "" : "not "}good enough.${advice}` : "");
     valley.show([
       { style: "readings", points: points.sort(([a], [b]) => a - b), dots: 3.5 },
-      { style: "best", points: vcom !== null && least !== null ? [[vcom, least]] : [], dots: 8 },
+      { style: "best", points: pointsOf(result), dots: 8 },
     ]);
   }
 

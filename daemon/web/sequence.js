@@ -1,9 +1,11 @@
-// Finds the last power sequence in a trace. The trace does not mark one, so its shape must tell.
+// Finds the last power sequence in a trace, which marks where each step of one begins.
 
 // Longer than any wait within a sequence.
-const PAUSE_US = 2.5e6;
+const PAUSE_US = 5.1e6;
 // Events that are closer than this have no wait between them.
 const WAIT_US = 900;
+
+const DIRECTIONS = [["power-up", "wake", "light"], ["dark", "sleep", "power-down"]];
 
 export const FRAMES = "SPI";
 export const BACKLIGHT = "backlight";
@@ -13,6 +15,7 @@ export const DAC = "VCOM DAC";
  * @typedef {object} Step
  * @property {string} signal
  * @property {number} value a level, volts, a percentage, or the number of frames in a burst
+ * @property {string} [begins] the step of the sequence that it is the first of
  * @property {number} wait microseconds since the step before, or 0
  */
 
@@ -25,47 +28,42 @@ function signalOf({ line, level, dac, backlight }) {
 }
 
 /**
- * Grows outwards from an event, as far as a pause, a lit backlight, or the start of a power-up.
- * @param {TraceEvent[]} events @param {number} anchor @param {string} supply
+ * A step lasts until the next one, a pause, or the light.
+ * @param {TraceEvent[]} events @param {number} first
  */
-function grow(events, anchor, supply) {
-  /** @param {number} index */
-  const gapBefore = (index) => events[index].us - events[index - 1].us;
-  /** @param {number} index */
-  const lights = (index) => (events[index].backlight ?? 0) > 0;
-  let [first, last, risen] = [anchor, anchor, false];
-
-  while (last + 1 < events.length && !lights(last) && gapBefore(last + 1) <= PAUSE_US) last++;
-  for (; first > 0 && !lights(first - 1); first--) {
-    risen ||= events[first].line === supply && events[first].level === 1;
-    if (gapBefore(first) > (risen ? WAIT_US : PAUSE_US)) break;
-    if (risen && events[first - 1].line === supply) break;
+function endOfStep(events, first) {
+  let last = first;
+  for (const next of events.slice(first + 1)) {
+    const { us, backlight = 0 } = events[last];
+    if (next.sequence || next.us - us > PAUSE_US || backlight > 0) break;
+    last++;
   }
-  return { first, last };
+  return last;
 }
 
-/**
- * A sequence changes a line, or switches the backlight along with something else.
- * @param {TraceEvent[]} events @param {string} supply
- */
-function bounds(events, supply) {
-  const anchors = [];
-  let lit = false;
-  for (const [index, { line, backlight }] of events.entries()) {
-    const switched = backlight !== undefined && backlight > 0 !== lit;
-    if (switched) lit = !lit;
-    if (switched || line !== undefined) anchors.unshift(index);
+/** The last step, and those that lead straight to it. @param {TraceEvent[]} events */
+function bounds(events) {
+  const steps = events.flatMap(({ sequence }, index) => (sequence ? [{ sequence, index }] : []));
+  let step = steps.pop();
+  if (!step) return null;
+  const { sequence, index } = step;
+  const order = DIRECTIONS.find((names) => names.includes(sequence)) ?? [];
+  for (const earlier of steps.reverse()) {
+    const leads = order.slice(0, order.indexOf(step.sequence)).includes(earlier.sequence);
+    if (!leads || events[step.index].us - events[endOfStep(events, earlier.index)].us > PAUSE_US) {
+      break;
+    }
+    step = earlier;
   }
-  return anchors.map((anchor) => grow(events, anchor, supply)).find(({ first, last }) =>
-    events.slice(first, last + 1).some(({ backlight }) => backlight === undefined));
+  return { first: step.index, last: endOfStep(events, index) };
 }
 
 /**
  * `before` has each signal's value at the start, where the trace reaches back that far.
- * @param {TraceEvent[]} events @param {string} supply the line that rises first
+ * @param {TraceEvent[]} events
  */
-export function lastSequence(events, supply) {
-  const found = bounds(events, supply);
+export function lastSequence(events) {
+  const found = bounds(events);
   if (!found) return null;
   const { first, last } = found;
   const before = new Map(events.slice(0, first).map(signalOf).map(
@@ -74,9 +72,11 @@ export function lastSequence(events, supply) {
   const steps = [];
   for (let index = first; index <= last; index++) {
     const gap = index > first ? events[index].us - events[index - 1].us : 0;
-    const step = { ...signalOf(events[index]), wait: gap >= WAIT_US ? gap : 0 };
+    const begins = events[index].sequence;
+    const step = { ...signalOf(events[index]), begins, wait: gap >= WAIT_US ? gap : 0 };
     const previous = steps.at(-1);
-    if (step.signal === FRAMES && previous?.signal === FRAMES && !step.wait) previous.value++;
+    const follows = previous?.signal === FRAMES && !step.wait && !begins;
+    if (step.signal === FRAMES && follows) previous.value++;
     else steps.push(step);
   }
   return { before, steps, us: events[last].us - events[first].us };

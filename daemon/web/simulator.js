@@ -11,12 +11,15 @@ import { drawPicture } from "./picture.js";
 const POLL_MS = 1000;
 
 const SLOW_BUS_MS = 100;
+// The picture is shown small, and every pixel of it is computed at each step of a fade.
+const PICTURE_MAX = 640;
 
 /** @type {[kind: string, label: string, effect: string, count?: number][]} */
 const FAULTS = [
   ["esd", "Static shock", "The chip has reset itself. The next periodic check repairs it."],
   ["bus_error", "Bus error", "The next transfer fails."],
   ["drop_write", "Lost write", "The chip misses the next register write."],
+  ["garble", "Garbled chip", "The chip's page and registers are scrambled."],
   ["slow_bus", "Slow bus", `Each transfer takes ${SLOW_BUS_MS} ms until cleared.`, SLOW_BUS_MS],
   ["parity_error", "Parity error", "The chip has counted an error on its video link."],
   ["video_loss", "Video loss", "The video source has stopped."],
@@ -43,7 +46,9 @@ function describe({ powered, awake, video, backlight, picture }) {
 
 /** @param {Page} page */
 export function simulator(page) {
-  const { width, height } = page.model;
+  const scale = Math.min(1, PICTURE_MAX / Math.max(page.model.width, page.model.height));
+  const [width, height] = [page.model.width, page.model.height].map(
+    (pixels) => Math.ceil(pixels * scale));
   const canvas = h("canvas", { width, height, role: "img", "aria-label": "Test picture" });
   const [message, violations, caption] = [refusal(), refusal(), h("figcaption", { class: "hint" })];
   let drawn = "";
@@ -71,9 +76,10 @@ export function simulator(page) {
 export function faults(page) {
   const [message, outcome] = [refusal(), hint()];
   outcome.setAttribute("role", "status");
-  const buttons = FAULTS.map(([kind, label, effect, amount]) => button(label, message, async () => {
+  const offered = FAULTS.filter(([kind]) => kind !== "garble" || page.model.controller);
+  const buttons = offered.map(([kind, label, effect, times]) => button(label, message, async () => {
     setText(outcome, "");
-    await call("POST", `${page.path}/sim/faults`, { kind, count: amount });
+    await call("POST", `${page.path}/sim/faults`, { kind, count: times });
     setText(outcome, effect);
   }));
   return fold("Inject a fault", h("div", { class: "faults" }, ...buttons), outcome, message);

@@ -4,7 +4,7 @@ import { attempt, refusal } from "./actions.js";
 import { call, get, may, panelPath } from "./api.js";
 import { slider } from "./controls.js";
 import { fill, h, setBadge, setText } from "./dom.js";
-import { count, title, volts } from "./format.js";
+import { count, title, vcomText } from "./format.js";
 import { follow } from "./live.js";
 import { isActive } from "./search.js";
 
@@ -25,9 +25,10 @@ export function powerBadge(scope) {
 }
 
 /** @param {HTMLElement} badge @param {Status["calibration"]} calibration */
-function showCalibration(badge, { state, vcom }) {
-  if (state === "stored") setBadge(badge, "good", `Stored, ${volts(vcom)}`);
-  else if (state === "trial") setBadge(badge, "busy", `On trial, ${volts(vcom)}`);
+function showCalibration(badge, calibration) {
+  const { state } = calibration;
+  if (state === "stored") setBadge(badge, "good", `Stored, ${vcomText(calibration)}`);
+  else if (state === "trial") setBadge(badge, "busy", `On trial, ${vcomText(calibration)}`);
   else setBadge(badge, "idle", state === "none" ? "Not calibrated" : "Not adjustable");
 }
 

@@ -3,7 +3,7 @@
 import { coalesced, refusal } from "./actions.js";
 import { call, may } from "./api.js";
 import { h, setBadge, setText } from "./dom.js";
-import { volts } from "./format.js";
+import { vcomText } from "./format.js";
 import { follow } from "./live.js";
 
 /** @type {Record<string, number | undefined>} */
@@ -32,7 +32,7 @@ export function stepper(page) {
   /** @param {Status["calibration"]} calibration @param {number} at */
   function show(calibration, at) {
     const now = calibration.state;
-    setText(readout, now === "unsupported" ? "–" : volts(calibration.vcom));
+    setText(readout, now === "unsupported" ? "–" : vcomText(calibration));
     deadline = now === "trial" ? at + 1000 * (calibration.trial_seconds_left ?? 0) : 0;
     if (now === "trial") tick();
     else setBadge(state, now === "stored" ? "good" : "idle", RESTING[now]);

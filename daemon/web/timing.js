@@ -3,7 +3,7 @@
 import { coalesced, refusal } from "./actions.js";
 import { get } from "./api.js";
 import { fill, fold, h, hint, section, setText, svg, table } from "./dom.js";
-import { count, duration, volts } from "./format.js";
+import { count, duration, title, volts } from "./format.js";
 import { follow } from "./live.js";
 import { BACKLIGHT, DAC, FRAMES, lastSequence } from "./sequence.js";
 
@@ -27,9 +27,12 @@ function describe({ signal, value }) {
 function lane(signal, steps, before, low, end) {
   if (signal === FRAMES) {
     return svg("g", {}, svg("path", { class: "wave", d: `M0 ${low}H${end}` }),
-      ...steps.flatMap(({ x, value }) => [
-        svg("rect", { class: "burst", x: x - 11, y: low - SWING, width: 22, height: SWING, rx: 3 }),
-        svg("text", { class: "middle frames", x, y: low - 5 }, String(value))]));
+      ...steps.flatMap(({ x, value }) => {
+        const width = Math.max(22, 8 * String(value).length + 6);
+        const box = { x: x - width / 2, y: low - SWING, width, height: SWING, rx: 3 };
+        return [svg("rect", { class: "burst", ...box }),
+          svg("text", { class: "middle frames", x, y: low - 5 }, String(value))];
+      }));
   }
   /** @param {number} value */
   const y = (value) => (value > 0 ? low - SWING : low);
@@ -77,14 +80,16 @@ export function timingDiagram(page) {
   });
   const load = coalesced(message, async () => {
     const { events } = await get(`${page.path}/trace?refresh=false`);
-    const sequence = lastSequence(events, page.model.lines[0]);
+    const sequence = lastSequence(events);
+    const names = sequence?.steps.flatMap(({ begins }) => begins ?? []).join(", ") ?? "";
     setText(caption, sequence
-      ? `It took ${duration(sequence.us)}. Time is not to scale: each shaded band is a measured ` +
-        "wait, and each box a burst of that many SPI frames."
+      ? `${title(names)}: it took ${duration(sequence.us)}. Time is not to scale: each shaded ` +
+        "band is a measured wait, and each box a burst of that many SPI frames."
       : "The trace holds no power sequence. Change the power state to record one.");
     fill(drawing, sequence && diagram(sequence.steps, sequence.before, drawing.clientWidth));
-    fill(list, sequence && table("Steps", ["After", "Signal", "Change"], sequence.steps.map(
-      (step) => [step.wait ? duration(step.wait) : "", step.signal, describe(step)])));
+    fill(list, sequence && table("Steps", ["Begins", "After", "Signal", "Change"],
+      sequence.steps.map((step) =>
+        [step.begins, step.wait ? duration(step.wait) : "", step.signal, describe(step)])));
   });
   follow(page, ({ type }) => ["status", "power", "fault"].includes(type) && load());
   return [section("Last power sequence", caption, drawing, message, fold("As a list", list))];
