@@ -18,6 +18,9 @@ static char *field_text(const json_t *field)
 	json_int_t high = json_integer_value(member(field, "high"));
 	json_int_t low = json_integer_value(member(field, "low"));
 
+	/* A description file names its bits by their place. */
+	if (strchr(member_text(field, "name"), '['))
+		return format_text("  %s", member_text(field, "name"));
 	if (high == low)
 		return format_text("  %s[%d]", member_text(field, "name"), (int)high);
 	return format_text("  %s[%d:%d]", member_text(field, "name"), (int)high, (int)low);

@@ -13,8 +13,10 @@ const SHORT_LIST = 20;
 
 /** @param {Register["fields"][number]} field */
 function fieldItem({ name, high, low, code, setting, value }) {
+  // A description file names its bits by their place.
+  const place = name.includes("[") ? "" : `[${high === low ? high : `${high}:${low}`}]`;
   return h("li", {},
-    h("span", { class: "mono" }, `${name}[${high === low ? high : `${high}:${low}`}] = ${code}`),
+    h("span", { class: "mono" }, `${name}${place} = ${code}`),
     setting && h("span", { class: "hint" }, `${setting}: ${valueText(value)}`));
 }
 

@@ -112,7 +112,6 @@ interface TraceEvent {
   us: number;
   line?: string;
   level?: number;
-  bits?: number;
   sequence?: string;
   dac?: number;
   backlight?: number;
