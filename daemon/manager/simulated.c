@@ -139,9 +139,17 @@ static const struct sim_hints *hint(const struct model *model, struct sim_hints 
 {
 	const struct field *vcom = model_field(model, "vcom");
 
-	if (!model->addressing)
+	if (!model->controller)
 		return NULL;
-	hint_pages(model->addressing, hints);
+	if (model->addressing)
+		hint_pages(model->addressing, hints);
+	for (const struct step *step = model->power_up; step->op != STEP_END; step++) {
+		if (step->op != STEP_EXPECT || step->mask ||
+		    hints->id_count == ARRAY_SIZE(hints->ids))
+			continue;
+		hints->ids[hints->id_count].command = (uint8_t)step->target;
+		hints->ids[hints->id_count++].value = (uint8_t)step->value;
+	}
 	if (vcom)
 		hint_vcom(model, vcom, hints);
 	return hints;

@@ -146,7 +146,7 @@ static const struct model *build_file(const struct file *file, struct error *err
 	if (!file->is_controller)
 		return described_build(source, find_controller, &built.arena, error);
 	if (!file->is_shipped)
-		controller_free(controller_read(source->name, source->path, source->text,
+		controller_free(controller_read(source->name, source->path, source->text, false,
 						&pending.arena, error));
 	return NULL;
 }

@@ -74,6 +74,8 @@ static void read_items(struct controller *controller, struct reader *reader, con
 
 static void take_framing(struct controller *controller, struct reader *reader, char *item)
 {
+	if (controller->is_widened && strcasecmp(item, "16-bit") != 0)
+		return;
 	if (reader_choose(reader, item, controller->addressing.wide ? "16-bit" : FRAMINGS) < 0)
 		return;
 	for (size_t i = 0; i < controller->format_count; i++)
@@ -99,7 +101,8 @@ static void read_bus(struct controller *controller, struct reader *reader)
 	bool three_wire = reader_flag(reader, "three_wire", false);
 	bool packable = reader_flag(reader, "packable", false);
 
-	controller->addressing.wide = reader_choice(reader, "address_bits", "8, 16", 0);
+	controller->addressing.wide =
+		reader_choice(reader, "address_bits", "8, 16", 0) || controller->is_widened;
 	read_items(controller, reader, "framing", take_framing);
 	read_items(controller, reader, "chip_select", take_chip_select);
 	for (size_t i = 0; i < controller->format_count; i++) {
@@ -302,7 +305,7 @@ void description_check_once(const struct section *sections, struct reader *reade
 			reader_fail(reader, "already given on line %u", sections->line);
 }
 
-struct controller *controller_read(const char *name, const char *path, const char *text,
+struct controller *controller_read(const char *name, const char *path, const char *text, bool widen,
 				   struct arena *arena, struct error *error)
 {
 	struct controller *controller = xcalloc(1, sizeof(*controller));
@@ -310,6 +313,7 @@ struct controller *controller_read(const char *name, const char *path, const cha
 
 	controller->arena = arena;
 	controller->name = arena_text(arena, name);
+	controller->is_widened = widen;
 	controller->power_mode = -1;
 	controller->drive_inversion = "column";
 	controller->titles = json_object();

@@ -37,6 +37,7 @@ struct controller {
 	double pixel_hz;
 	uint32_t waits_us[WAIT_COUNT];
 	struct addressing addressing;
+	bool is_widened;
 	struct {
 		uint32_t first, last;
 	} burns[BURNS_MAX];
@@ -67,8 +68,8 @@ struct controller {
 
 extern const struct syntax description_syntax;
 
-/* NULL after an error. */
-struct controller *controller_read(const char *name, const char *path, const char *text,
+/* NULL after an error. `widen` gives it 16-bit addresses, whatever its file says. */
+struct controller *controller_read(const char *name, const char *path, const char *text, bool widen,
 				   struct arena *arena, struct error *error);
 void controller_free(struct controller *controller);
 bool controller_burns(const struct controller *controller, uint32_t address);

@@ -320,8 +320,12 @@ void described_borrow_tables(struct description *description)
 	FOR_EACH(field, fields) {
 		if (strcmp(field->name, "input") == 0 && description->timing)
 			borrow_input(description, field, &regs);
-		if (strcmp(field->name, "vcom") == 0 && !isnan(field_value(field, &regs)))
-			set_window(description, field, field_value(field, &regs));
+		if (strcmp(field->name, "vcom") != 0)
+			continue;
+		/* Under OTP the register's value stands in for the burnt one. */
+		regs_copy(&before, &regs);
+		setting_put_code(model, field, &before, field_get(field, &regs));
+		set_window(description, field, field_value(field, &before));
 	}
 	check_range_is_used(description);
 	regs_copy(&description->init.regs, &regs);

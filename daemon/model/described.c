@@ -52,15 +52,25 @@ static void read_framing(struct description *description, struct reader *reader)
 	}
 }
 
+/* It stands for any chip, so the module has to say how its own is addressed. */
+static bool is_generic(const char *controller)
+{
+	return strcmp(controller, "generic") == 0;
+}
+
 static void find_controller(struct description *description, struct reader *reader,
 			    controller_finder *find)
 {
 	const char *name = reader_text(reader, "controller");
 	const struct source *source = name ? find(name, reader->error) : NULL;
+	bool widen = source && is_generic(source->name) &&
+		     reader_choice(reader, "address_bits", "8, 16", 0);
 
+	if (!reader_ok(reader) && source)
+		return;
 	if (source)
 		description->controller = controller_read(source->name, source->path, source->text,
-							  description->arena, reader->error);
+							  widen, description->arena, reader->error);
 	if (!name)
 		reader_fail(reader, "controller is missing");
 	else if (!description->controller)
@@ -71,7 +81,6 @@ static void read_head(struct description *description, struct reader *reader)
 {
 	struct controller *controller = description->controller;
 	struct model *model = description->model;
-	bool is_generic = strcmp(controller->name, "generic") == 0;
 	const char *name = model->name;
 
 	if (controller->tables)
@@ -87,7 +96,7 @@ static void read_head(struct description *description, struct reader *reader)
 		(unsigned int)reader_whole(reader, "backlight_life_hours", 1, 1000000, 0);
 	description->vcom_min = reader_number(reader, "vcom_min", "V", -20, 4095, NAN);
 	description->vcom_max = reader_number(reader, "vcom_max", "V", -20, 4095, NAN);
-	reader_end(reader, is_generic ? "framing" : NULL);
+	reader_end(reader, is_generic(controller->name) ? "framing" : NULL);
 }
 
 static void read_axis(struct reader *reader, const char *const keys[4], unsigned int *active,
