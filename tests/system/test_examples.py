@@ -1,4 +1,5 @@
-"""The files that the bring-up guide tells its reader to install."""
+"""The files that the bring-up guides tell their readers to install."""
+import re
 import subprocess
 
 from harness import PANELD, SOURCE
@@ -35,3 +36,27 @@ def test_the_overlay_compiles_and_has_the_models_timing(scratch, daemon):
     assert len(names) == 13
     for name in names:
         assert int(output("fdtget", overlay, node, name).stdout) == timing[name], name
+
+
+HYPERPIXEL = EXAMPLES / "pi-hyperpixel4.conf"
+HYPERPIXEL_BOOT = EXAMPLES / "pi-hyperpixel4.config.txt"
+
+
+def test_the_hyperpixels_configuration_lights_a_simulated_panel(start):
+    output(PANELD, "--check-config", "--config", HYPERPIXEL)
+    panel = start(HYPERPIXEL.read_text(), "--simulate").panel()
+    for state in ("on", "off", "on"):
+        panel.power(state)
+        assert panel.get("")["power"]["state"] == state
+
+
+def test_the_hyperpixels_boot_lines_have_the_models_timing(daemon):
+    timing = daemon.ctl("timing", "hyperpixel4", "--format", "rpi").stdout
+    assert HYPERPIXEL_BOOT.read_text().endswith(f"\n{timing}dtparam=rgb666-padhi\n")
+
+
+def test_the_hyperpixels_pins_are_those_of_the_kernels_overlay():
+    pins = dict(re.findall(r"^([\w.]+) = .*GPIO(\d+)$", HYPERPIXEL.read_text(), re.MULTILINE))
+    assert pins == {"line.cs": "18", "line.sck": "27", "line.mosi": "26", "backlight": "19"}
+    assert re.findall(r"^gpio=(.*)", HYPERPIXEL_BOOT.read_text(), re.MULTILINE) == [
+        f"{pins['line.cs']},{pins['line.sck']}=ip,pu", f"{pins['backlight']}=op,dl"]
