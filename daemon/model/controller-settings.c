@@ -273,10 +273,10 @@ bool controller_read_addition(struct controller *controller, struct reader *read
 {
 	char *name = reader->section->name;
 
+	if (controller->tables && strcasecmp(name, "defaults") != 0)
+		return false;
 	if (strcasecmp(name, "defaults") == 0)
 		read_defaults(controller, reader);
-	else if (controller->tables)
-		return false;
 	else if (strcasecmp(name, "registers") == 0)
 		read_titles(controller, reader);
 	else if (strcasecmp(name, "vcom") == 0)

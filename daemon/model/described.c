@@ -178,13 +178,15 @@ static void set_notes(struct description *description)
 {
 	const struct controller *controller = description->controller;
 	const char **notes =
-		arena_alloc(description->arena, (controller->note_count + 3) * sizeof(*notes));
+		arena_alloc(description->arena, (controller->note_count + 4) * sizeof(*notes));
 	size_t count = controller->note_count;
 
 	memcpy(notes, controller->notes, count * sizeof(*notes));
 	if (!controller->tables && !controller->burn_count)
 		notes[count++] =
 			"There is no burn guard: the commands that program this controller's memory are not known.";
+	if (controller->pixel_hz && description->timing->clock_hz.typ > controller->pixel_hz)
+		notes[count++] = "The pixel clock is faster than the controller is rated for.";
 	if (controller->vcom.name && !model_field(description->model, "vcom"))
 		notes[count] =
 			"VCOM cannot be adjusted: neither the list nor a default gives it a documented code.";
