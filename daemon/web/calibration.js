@@ -63,7 +63,7 @@ function vcom(page) {
   return section("VCOM",
     stepper(page).element,
     h("div", {},
-      row(labelled("Pattern for inversion", inversion),
+      row(may("technician") && labelled("Pattern for inversion", inversion),
         button("Show the flicker pattern", message, () => showPattern(page, inversion.value)),
         hint("Open it on the panel itself, and step until the flicker is least.")),
       message),

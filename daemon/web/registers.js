@@ -9,7 +9,7 @@ import { follow } from "./live.js";
 // In characters: three bytes.
 const SHORT_VALUE = 8;
 // With more registers than this, there is a box to find one.
-const SHORT_LIST = 20;
+const SHORT_LIST = 30;
 
 /** @param {Register["fields"][number]} field */
 function fieldItem({ name, high, low, code, setting, value }) {
@@ -98,7 +98,7 @@ export function registers(page) {
         .join(" ").toLowerCase().includes(text)).map(({ name }) => name));
     for (const [name, known] of entries) known.element.hidden = !names.has(name);
     hex.hidden = !all.some(holdsBytes);
-    finder.hidden = all.length <= SHORT_LIST && !text;
+    finder.hidden = wanted.disabled = all.length <= SHORT_LIST && !text;
     none.hidden = names.size > 0 || !text;
   }
 
