@@ -1,9 +1,44 @@
 /* The commands that look at the wires and into the chip. */
 #include "cli.h"
 
+#include <string.h>
+
+/* Nine bits of a number in hex, of which the lowest is so many bits from its end. */
+static unsigned int word_at(const char *hex, size_t shift)
+{
+	size_t end = strlen(hex) - shift / 4, start = end > 3 ? end - 3 : 0;
+	_free_ char *digits = format_text("%.*s", (int)(end - start), hex + start);
+
+	return (strtoul(digits, NULL, 16) >> shift % 4) & 0x1ff;
+}
+
+/* A new string: the 9-bit words of one command as in an init list, or else "". */
+static char *command_text(const json_t *event)
+{
+	size_t bits = (size_t)json_integer_value(member(event, "bits"));
+	const char *tx = member_text(event, "tx");
+	char *text = format_text("%s", "");
+
+	if (bits % 9 || bits > 4 * strlen(tx) || member(event, "dc") || member(event, "rx"))
+		return text;
+	for (size_t left = bits; left; left -= 9) {
+		unsigned int word = word_at(tx, left - 9);
+		_free_ char *so_far = text;
+
+		if (left < bits && word < 0x100)
+			return format_text("%s", "");
+		text = format_text("%s%s %02X", so_far,
+				   left < bits	  ? ""
+				   : word < 0x100 ? ": command"
+						  : ": data",
+				   word & 0xff);
+	}
+	return text;
+}
+
 static char *event_text(const json_t *event)
 {
-	_free_ char *level = value_text(member(event, "level"));
+	_free_ char *level = value_text(member(event, "level")), *command = command_text(event);
 
 	if (member(event, "line"))
 		return format_text("%s = %s", member_text(event, "line"), level);
@@ -12,9 +47,9 @@ static char *event_text(const json_t *event)
 	if (member(event, "backlight"))
 		return format_text("backlight = %g%%",
 				   json_number_value(member(event, "backlight")));
-	return format_text("%s (%d bits%s%s)%s%s", member_text(event, "tx"),
+	return format_text("%s (%d bits%s%s)%s%s%s", member_text(event, "tx"),
 			   (int)json_integer_value(member(event, "bits")),
-			   member(event, "dc") ? ", D/C " : "", member_text(event, "dc"),
+			   member(event, "dc") ? ", D/C " : "", member_text(event, "dc"), command,
 			   member(event, "rx") ? " -> " : "", member_text(event, "rx"));
 }
 
