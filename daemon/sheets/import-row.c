@@ -133,10 +133,12 @@ static const char *after_model(const char *label, const struct model *model)
  */
 static bool takes_revisions(const struct model *model)
 {
+	if (model->controller)
+		return false;
 	for (size_t i = 0; models[i]; i++)
 		if (models[i] != model && after_name(models[i]->name, model->name))
 			return false;
-	return !model->controller;
+	return true;
 }
 
 /* By its name, or else as on a label, if that leaves no choice. */
