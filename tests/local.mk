@@ -6,6 +6,7 @@ unit_tests = \
 	tests/unit/test-faults \
 	tests/unit/test-fields \
 	tests/unit/test-library \
+	tests/unit/test-library-bytes \
 	tests/unit/test-library-outcomes \
 	tests/unit/test-library-transport \
 	tests/unit/test-openapi \
