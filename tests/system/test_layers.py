@@ -11,7 +11,8 @@ from harness import Daemon
 
 def as_operator(panel, method, path, body):
     daemon = panel.daemon
-    secret = daemon.call("POST", "/tokens", {"name": "kiosk", "role": "operator"})["token"]
+    name = f"kiosk-{len(daemon.get('/tokens')['tokens'])}"
+    secret = daemon.call("POST", "/tokens", {"name": name, "role": "operator"})["token"]
     reply = daemon.request(method, "/v1" + panel.path + path, body,
                            {"Authorization": f"Bearer {secret}"})
     assert reply.status == 200, reply.body

@@ -8,7 +8,7 @@ from harness import simulated, wait_for, word
 
 def test_simulate_needs_no_configuration(start):
     daemon = start(None, "--simulate")
-    names = [model["name"] for model in daemon.get("/models")["models"]]
+    names = [model["name"] for model in daemon.get("/models")["models"] if not model["controller"]]
     assert [panel["name"] for panel in daemon.get("/panels")["panels"]] == names
     for name in names:
         wait_for(lambda: daemon.panel(name).get()["backlight"]["lit"])
