@@ -5,7 +5,8 @@ AM_CPPFLAGS = \
 	-DSYSCONFDIR=\"$(sysconfdir)\" \
 	-DLOCALSTATEDIR=\"$(localstatedir)\" \
 	-I$(srcdir)/daemon \
-	-I$(srcdir)/client/lib
+	-I$(srcdir)/client/lib \
+	-I$(srcdir)/tools
 
 # libtool compiles everything as PIC, under which a file's own functions are otherwise not inlined.
 AM_CFLAGS = \
@@ -28,6 +29,7 @@ dist_doc_DATA = README.md
 include daemon/local.mk
 include models/local.mk
 include client/local.mk
+include tools/local.mk
 include docs/local.mk
 include systemd/local.mk
 include client/fleet/local.mk
@@ -37,6 +39,7 @@ include tests/fuzz/local.mk
 # For clang-tidy, which runs in the source tree.
 print-cflags:
 	@echo -I$(abs_builddir) -I$(abs_srcdir)/daemon -I$(abs_srcdir)/client/lib \
+		-I$(abs_srcdir)/tools \
 		-include build-config.h \
 		-DSYSCONFDIR=__FILE__ -DLOCALSTATEDIR=__FILE__ $(AM_CFLAGS) $(FLEET_CFLAGS)
 

@@ -1,0 +1,11 @@
+# All but the command line, so that the tests can link it too.
+noinst_LTLIBRARIES += libtools.la
+libtools_la_SOURCES = \
+	tools/constant.c \
+	tools/forms.h \
+	tools/host-timing.h \
+	tools/input.c \
+	tools/input.h \
+	tools/list.c \
+	tools/list.h \
+	tools/token.c
