@@ -1,5 +1,6 @@
 #include "model/catalogue.h"
 
+#include "base/blank.h"
 #include "base/embedded.h"
 #include "base/text.h"
 
@@ -70,7 +71,8 @@ static struct file *add_file(const char *path, const char *text)
 
 void catalogue_add(const char *path, const char *text)
 {
-	add_file(path, arena_text(&pending.arena, text));
+	/* Lists are pasted from web pages and PDFs. */
+	add_file(path, blank_tidy(arena_text(&pending.arena, text), text));
 }
 
 void catalogue_add_broken(const char *path, const struct error *error)
