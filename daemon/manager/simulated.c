@@ -132,6 +132,11 @@ static void hint_vcom(const struct model *model, const struct field *vcom, struc
 		return;
 	hints->vcom.step_volts = vcom->spans->step;
 	hints->vcom.offset_volts = vcom->spans->value - vcom->spans->step * vcom->spans->first;
+	if (!vcom->convert)
+		return;
+	hints->vcom.step_volts =
+		vcom->convert(&regs, hints->vcom.step_volts) - vcom->convert(&regs, 0);
+	hints->vcom.offset_volts = vcom->convert(&regs, hints->vcom.offset_volts);
 }
 
 /* What only its files can tell about a module. */
