@@ -16,6 +16,17 @@ test_packages=(
 	python3-jsonschema python3-pytest python3-pytest-xdist
 )
 
+linux='linux-source-6.12'
+# shellcheck disable=SC2034
+kernel_packages=(bc bison flex gcc libc6-dev libelf-dev "$linux" make xz-utils)
+# shellcheck disable=SC2034
+root_packages=(debian-archive-keyring debootstrap git)
+
+# Set for a run that only fills the cache, beside another that has installed what that takes.
+preparing() {
+	[ -n "${PANELD_PREPARE:-}" ]
+}
+
 say() {
 	printf '\n== %s\n' "$*"
 }

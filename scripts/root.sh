@@ -33,7 +33,8 @@ in_root() {
 root_open() {
 	local root=$1 suite=$2 mirror lock
 
-	install_packages debian-archive-keyring debootstrap git
+	# shellcheck disable=SC2154 # from common.sh
+	preparing || install_packages "${root_packages[@]}"
 	mkdir -p "$roots"
 	exec {lock}>"$root.lock"
 	flock "$lock"

@@ -71,7 +71,10 @@ def test_colour_only_on_a_terminal_and_never_from_users(front):
         master, slave = pty.openpty()
         subprocess.run([PANELCTL, "--url", front.daemon.url, "status"], stdout=slave, check=True,
                        env={**os.environ, "TERM": "xterm", "NO_COLOR": no_colour})
-        assert (b"\033[32mon" in os.read(master, 4096)) is expected
+        shown = b""
+        while shown.count(b"\n") < 2:
+            shown += os.read(master, 4096)
+        assert (b"\033[32mon" in shown) is expected
         os.close(master)
         os.close(slave)
 
