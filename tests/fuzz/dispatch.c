@@ -44,7 +44,7 @@ static void configure(struct config *config, const char *input)
 			"trial_timeout_s = 20\n",
 			models[i]->name, models[i]->name);
 
-		if (strstr(input, models[i]->name))
+		if (strstr(input, models[i]->name) && config->slot_count < SLOTS_MAX)
 			require(config_parse(config, "fuzz.conf", text, &error) == 0, "%s",
 				error.text);
 	}

@@ -2,6 +2,7 @@
 
 #include "base/log.h"
 #include "base/text.h"
+#include "model/catalogue.h"
 #include "model/field.h"
 
 #include <math.h>
@@ -13,6 +14,7 @@ int LLVMFuzzerInitialize(int *argc, char ***argv)
 {
 	log_set_level(LOG_CRIT);
 	json_object_seed(1);
+	catalogue_build();
 	return 0;
 }
 
@@ -45,11 +47,11 @@ void require_within_limits(const struct model *model, const struct regs *regs)
 		struct range limit;
 		double value;
 
-		if (!field->limit)
+		if (!field->limit && !field->window)
 			continue;
 		require(field_span(field, field_get(field, regs)), "%s: %s has a reserved code",
 			model->name, field->name);
-		limit = field->limit(regs);
+		limit = field->limit ? field->limit(regs) : *field->window;
 		value = field_value(field, regs);
 		/* VCOM has no known value while the factory's is in use. */
 		require(isnan(value) ? field->group == FIELD_VCOM
