@@ -1,7 +1,8 @@
 #!/usr/bin/env python3
 """Measures the daemon against nginx and the datasheets. Usage: speed.py [PART...]
 
-The parts are rates, wake, slow, memory and idle. docs/performance.md explains the method.
+The parts are rates, wake, list, slow, memory, catalogue and idle.
+docs/performance.md explains the method.
 """
 
 import contextlib
@@ -19,6 +20,7 @@ import threading
 import time
 
 sys.path.insert(0, str(pathlib.Path(__file__).resolve().parents[1] / "system"))
+import described  # noqa: E402
 from harness import Daemon, wait_for  # noqa: E402
 
 ROUNDS, ROUND_SECONDS = 7, 2
@@ -48,6 +50,16 @@ WAKE_MINIMUM = {
     "a030dw01": 200,
     "acx567akm": 5,
     "tx09d200vm0bpa": 120,
+}
+
+# Lists for an ST7701S, and their least time from the rails to the light, in ms. The chip needs 10
+# for the rails, 120 from reset to sleep-out, and 120 from there to the light.
+LONG_LIST = [*described.bank(0x11), *[f"{0xE0 + n % 14:02X} 00 11 22 33" for n in range(250)],
+             "B1 43", *described.bank(0)]
+LIST_MINIMUM = {
+    "short": (described.LISTS["st7701s"], 10 + 120 + 120),
+    "long": ([*LONG_LIST, *described.WAKE], 10 + 120 + 120),
+    "with-waits": ([*LONG_LIST, "11", 200, "3A 60", 10, "29", 20], 10 + 120 + 200 + 10 + 20),
 }
 
 NGINX = """daemon off; master_process off; pid nginx.pid; error_log stderr; events {{}}
@@ -165,6 +177,42 @@ def part_wake(daemon):
 
 
 @contextlib.contextmanager
+def simulating(directory, models, *args):
+    daemon = Daemon(directory / "other", args=[
+        "--simulate=" + ",".join(models), "--listen", "127.0.0.1:0", *args]).start()
+    try:
+        for model in models:
+            daemon.panel(model).power("on")
+        yield daemon
+    finally:
+        daemon.stop()
+
+
+def off_to_lit_ms(panel):
+    panel.power("off")
+    time.sleep(0.15)
+    described.events(panel)
+    panel.power("on")
+    events = described.events(panel)
+    return (next(e["us"] for e in events if e.get("backlight")) - events[0]["us"]) / 1e3
+
+
+def part_list(daemon):
+    """The simulated bus takes no time, so that all beyond the waits is the daemon's."""
+    for name, (init, _) in LIST_MINIMUM.items():
+        files = described.save(daemon.directory, described.module(init=init, chip_select="word"),
+                               f"{name}.panel")
+    with simulating(daemon.directory, LIST_MINIMUM, "--model-dir", files) as other:
+        for name, (init, minimum) in LIST_MINIMUM.items():
+            panel = other.panel(name)
+            # Through the panel's thread, as on real hardware.
+            panel.inject("slow_bus", count=0)
+            late = [off_to_lit_ms(panel) - minimum for _ in range(ROUNDS)]
+            print(f"{name}, {len(described.commands(init))} commands: {minimum} ms from off to "
+                  f"lit; later by (median/worst) {statistics.median(late):.2f}/{max(late):.2f}")
+
+
+@contextlib.contextmanager
 def busy_bus(panel):
     """Keeps the panel's bus in one slow transfer after another. Yields the writes' replies."""
     def write():
@@ -221,6 +269,23 @@ def part_memory(daemon):
         print(f"after {served} mixed requests: {private_mb(daemon):.2f} MB")
 
 
+def part_catalogue(daemon):
+    """Every shipped module is looked at, and the one with the most registers is woken."""
+    sizes = {model["name"]: len(daemon.get(f"/models/{model['name']}")["registers"])
+             for model in daemon.get("/models")["models"] if model["controller"]}
+    print(f"private memory with five panels and {len(sizes)} modules from files: "
+          f"{private_mb(daemon):.2f} MB")
+    largest = max(sizes, key=sizes.get)
+    with simulating(daemon.directory, [largest]) as other:
+        panel = other.panel(largest)
+        for state in ["off", "on"] * ROUNDS:
+            panel.power(state)
+        print(f"with {largest} lit, after {ROUNDS} wakes: {private_mb(other):.2f} MB")
+        for path in "/registers", "/settings", "/trace":
+            panel.get(path)
+        print(f"after its registers, settings and trace were read: {private_mb(other):.2f} MB")
+
+
 def activity(daemon):
     process = proc(daemon.process)
     return (counter(process / "io", "wchar"), daemon.log.count("\n"),
@@ -254,4 +319,5 @@ def main(directory, parts):
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory(prefix="paneld-") as scratch:
-        main(pathlib.Path(scratch), sys.argv[1:] or ["rates", "wake", "slow", "memory", "idle"])
+        main(pathlib.Path(scratch),
+             sys.argv[1:] or ["rates", "wake", "list", "slow", "memory", "catalogue", "idle"])
