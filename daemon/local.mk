@@ -200,6 +200,8 @@ libdaemon_la_SOURCES = \
 	daemon/model/regs.h \
 	daemon/model/settings.c \
 	daemon/model/settings.h \
+	daemon/model/snapshot.c \
+	daemon/model/snapshot.h \
 	daemon/model/table.h \
 	daemon/model/timing-check.c \
 	daemon/model/timing.c \

@@ -177,6 +177,8 @@ int paneld_get_register_bytes(struct paneld *ctx, const char *panel, const char 
 /* For a register that holds bytes. Takes PANELD_FORCE, which another length than its own needs. */
 int paneld_set_register_bytes(struct paneld *ctx, const char *panel, const char *name,
 			      const unsigned char *bytes, size_t size, unsigned int flags);
+/* Writes the panel's live state, VCOM included, as a module file. -EBUSY for a built-in model. */
+int paneld_write_description(struct paneld *ctx, const char *panel, FILE *file);
 
 /* Settings. */
 

@@ -130,3 +130,8 @@ PANELD_EXPORT int paneld_set_register_bytes(struct paneld *ctx, const char *pane
 		snprintf(text + 3 * i, 4, " %02X", bytes[i]);
 	return put(ctx, panel, name, json_pack("{s:s}", "bytes", text + (size > 0)), flags);
 }
+
+PANELD_EXPORT int paneld_write_description(struct paneld *ctx, const char *panel, FILE *file)
+{
+	return call_to_file(ctx, file, "/panels/%s/description", panel, NULL);
+}

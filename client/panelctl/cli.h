@@ -119,7 +119,7 @@ command_fn run_calibrate, run_calibration_pattern, run_calibration_rollback;
 command_fn run_watch, run_token_create, run_token_list, run_token_revoke, run_whoami;
 command_fn run_calibration_import, run_calibration_export, run_backup;
 command_fn run_certificate_show, run_certificate_export;
-command_fn run_models, run_timing;
+command_fn run_describe, run_models, run_timing;
 command_fn run_trace, run_diagnostics, run_gamma, run_sim;
 
 /* A new string, such as "30% (output 100%)". */

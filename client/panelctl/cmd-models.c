@@ -121,3 +121,24 @@ int run_timing(struct cli *cli)
 	cli->json |= format != NULL;
 	return cli_show(cli, "GET", path, NULL, print_timing);
 }
+
+int run_describe(struct cli *cli)
+{
+	_free_ char *path = cli_path("/panels/%s/description", cli->args[0], NULL);
+	_free_ char *text = NULL;
+	json_t *object;
+	size_t size;
+	int r = paneld_request(cli->ctx, "GET", path, NULL, 0, &text, &size);
+
+	if (r < 0)
+		return cli_fail(cli, r);
+	if (!cli->json) {
+		fwrite(text, 1, size, stdout);
+		return 0;
+	}
+	object = json_pack("{s:s%}", "text", text, size);
+	json_dumpf(object, stdout, 0);
+	json_decref(object);
+	putchar('\n');
+	return 0;
+}

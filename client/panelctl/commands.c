@@ -56,6 +56,8 @@ const struct command commands[] = {
 	  "\npd035qx2", run_models },
 	{ "timing", "MODEL|PANEL", "input format check", "Show the video timing, or check a host's",
 	  "pd035qx2 --format dts\na030dw01 --input ups052-320\nacx567akm --check mode.json", run_timing },
+	{ "describe", "PANEL", "", "Write the live state as a module file",
+	  "front >tuned.panel", run_describe },
 	{ "gamma", "PANEL", "", "Show the voltage of each grey level",
 	  "front", run_gamma },
 	{ "trace", "PANEL", "vcd last after all", "Show the last events on the wires",

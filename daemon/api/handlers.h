@@ -20,7 +20,7 @@ route_handler api_get_certificate;
 /* suspend.c */
 route_handler api_put_suspend;
 /* models.c */
-route_handler api_list_models, api_get_model;
+route_handler api_list_models, api_get_model, api_get_description;
 /* timing.c */
 route_handler api_get_timing, api_check_timing;
 /* gamma.c */

@@ -1,7 +1,9 @@
 #include "api/handlers.h"
 #include "model/settings.h"
+#include "model/snapshot.h"
 
 #include <math.h>
+#include <string.h>
 
 /* A number with no more values than this has them listed. */
 #define VALUES_LISTED_MAX 16
@@ -128,4 +130,13 @@ int api_get_model(struct request *request)
 					       "spi_read_hz", model->formats->read_hz, "registers",
 					       registers, "settings", settings));
 	return request_reply(request, 200, json);
+}
+
+int api_get_description(struct request *request)
+{
+	char *text;
+
+	if (snapshot_make(request->model, &request->slot->panel->regs, &text, &request->error) < 0)
+		return -request->error.code;
+	return request_reply_data(request, 200, "text/plain; charset=utf-8", text, strlen(text));
 }

@@ -31,6 +31,7 @@ const struct route routes[] = {
 	{ "PUT",    PANEL "/calibration",                 TECHNICIAN, api_put_calibration },
 	{ "PUT",    PANEL "/calibration/trial",           TECHNICIAN, api_put_trial },
 	{ "DELETE", PANEL "/calibration/trial",           TECHNICIAN, api_delete_trial },
+	{ "GET",    PANEL "/description",                 VIEWER,     api_get_description },
 	{ "GET",    PANEL "/calibration/pattern",         VIEWER,     api_get_pattern, "inversion" },
 	{ "GET",    PANEL "/calibration/search",          VIEWER,     api_get_search },
 	{ "POST",   PANEL "/calibration/search",          TECHNICIAN, api_post_search, "wait" },

@@ -95,6 +95,17 @@ static int read_line(struct parser *parser, char *line, const struct syntax *syn
 	return 0;
 }
 
+char *sections_take_line(char **rest)
+{
+	char *line = *rest;
+	size_t length = strcspn(line, "\r\n");
+
+	*rest = line + length + (line[length] == '\r');
+	*rest += **rest == '\n';
+	line[length] = '\0';
+	return line;
+}
+
 int sections_parse(const char *path, const char *text, const struct syntax *syntax,
 		   struct section **sections, struct error *error)
 {
@@ -104,16 +115,13 @@ int sections_parse(const char *path, const char *text, const struct syntax *synt
 
 	*sections = NULL;
 	for (char *rest = copy; *rest && r == 0;) {
-		char *line = rest + strspn(rest, " \t\f\v");
-		size_t length = strcspn(line, "\r\n");
+		char *line = sections_take_line(&rest);
 
+		line += strspn(line, " \t\f\v");
 		parser.line++;
-		rest = line + length + (line[length] == '\r');
-		rest += *rest == '\n';
-		line[length] = '\0';
 		if (!*line || *line == '#' || *line == ';')
 			continue;
-		r = length > syntax->line_max
+		r = strlen(line) > syntax->line_max
 			    ? error_set(error, EINVAL, "the line is too long; allowed: %zu bytes",
 					syntax->line_max)
 			    : read_line(&parser, line, syntax, error);

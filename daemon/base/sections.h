@@ -27,6 +27,8 @@ struct syntax {
 int sections_parse(const char *path, const char *text, const struct syntax *syntax,
 		   struct section **sections, struct error *error);
 void sections_free(struct section *sections);
+/* Cuts the next line off a text, whatever its line ends. */
+char *sections_take_line(char **rest);
 
 struct key {
 	const char *name;

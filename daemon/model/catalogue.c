@@ -138,17 +138,19 @@ static int check_name(const struct file *file, struct error *error)
 /* Returns the model, if the file is a module's and sound. */
 static const struct model *build_file(const struct file *file, struct error *error)
 {
-	const struct source *source = &file->source;
+	struct source source = file->source;
 
 	error->code = 0;
 	if (file->problem)
 		(void)error_set(error, EINVAL, "%s", file->problem);
 	if (file->problem || (!file->is_shipped && check_name(file, error) < 0))
 		return NULL;
+	if (!file->is_controller && !file->is_shipped)
+		source.text = arena_text(&built.arena, source.text);
 	if (!file->is_controller)
-		return described_build(source, find_controller, &built.arena, error);
+		return described_build(&source, find_controller, &built.arena, error);
 	if (!file->is_shipped)
-		controller_free(controller_read(source->name, source->path, source->text, false,
+		controller_free(controller_read(source.name, source.path, source.text, false,
 						&pending.arena, error));
 	return NULL;
 }

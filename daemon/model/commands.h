@@ -45,6 +45,17 @@ static inline uint16_t address_standard(const struct addressing *addressing, uin
 	return addressing->wide ? (uint16_t)(command << 8) : command;
 }
 
+/* One command of the select for that page. */
+static inline struct page_select addressing_select(const struct addressing *addressing,
+						   size_t place, uint8_t page)
+{
+	struct page_select select = addressing->selects[place];
+
+	if (select.page_at >= 0)
+		select.bytes[select.page_at] = page;
+	return select;
+}
+
 /* A command that is on every page has its one address on page 0. */
 uint32_t address_canonical(const struct addressing *addressing, uint32_t address);
 bool address_selects_page(const struct addressing *addressing, uint32_t address);

@@ -73,6 +73,23 @@ static void add_standard(struct table *table, uint8_t command, enum reg_kind kin
 		reg->initial = (uint16_t)regs_number(&description->init.regs, address);
 }
 
+static void note_lines(struct table *table)
+{
+	const struct initlist *list = &table->description->init;
+
+	for (size_t i = 0; i < list->count; i++) {
+		const struct item *item = &list->items[i];
+		uint32_t address = item_register(table->description->controller, item);
+
+		if (!item->is_default || (i > 0 && item[-1].line == item->line) ||
+		    (i + 1 < list->count && item[1].line == item->line))
+			continue;
+		for (size_t row = 0; row < table->count; row++)
+			if (table->rows[row].address == address)
+				table->rows[row].line = item->line;
+	}
+}
+
 static void make_regs(struct description *description)
 {
 	const struct controller *controller = description->controller;
@@ -97,6 +114,7 @@ static void make_regs(struct description *description)
 		add_reg(&table, (uint32_t)controller->power_mode, REG_STATUS, "Power mode");
 	for (size_t i = 0; i < controller->id_count; i++)
 		add_reg(&table, controller->ids[i].address, REG_STATUS, "ID");
+	note_lines(&table);
 	add_reg(&table, HOST_INPUT, REG_HOST, "Video format");
 	add_reg(&table, HOST_VCOM_SOURCE, REG_HOST, "Whether VCOM is written");
 	description->model->regs =

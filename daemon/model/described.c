@@ -269,5 +269,6 @@ const struct model *described_build(const struct source *module, controller_find
 	controller_free(description->controller);
 	free(description->init.items);
 	free(description->sleep.items);
+	description->model->file = module->text;
 	return error->code ? NULL : description->model;
 }

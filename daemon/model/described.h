@@ -13,7 +13,7 @@ struct source {
 /* Finds the file of the controller with that name, or fails and returns NULL. */
 typedef const struct source *controller_finder(const char *name, struct error *error);
 
-/* All that the model needs is in the arena. NULL after an error, which names file and line. */
+/* The model needs the arena and the module's text. NULL after an error, with file and line. */
 const struct model *described_build(const struct source *module, controller_finder *find,
 				    struct arena *arena, struct error *error);
 

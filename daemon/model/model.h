@@ -34,6 +34,7 @@ struct reg {
 	uint16_t read_at; /* where it is read, if not at its own address */
 	bool write_only;
 	uint8_t size;
+	unsigned int line; /* of the module file, if one gives it that value and nothing else */
 	const uint8_t *bytes; /* instead of `initial`, and with no fixed bits */
 };
 
@@ -196,6 +197,7 @@ struct model {
 	unsigned int width, height;
 	unsigned int backlight_life_hours; /* 0 if unrated */
 	const char *controller; /* as its file names it, or NULL */
+	const char *file; /* the text of that file */
 	const char *chip; /* what to simulate, if not a module of this name */
 	const char *const *notes; /* NULL, or ends with NULL */
 	uint32_t list_hash; /* of what in its list may move the best VCOM; 0 without a list */

@@ -224,10 +224,8 @@ void wire_select(struct panel *panel, uint8_t page)
 	if (wire->state == WIRE_IDLE && panel_is_descending(panel))
 		wire_doubt_page(panel);
 	for (size_t i = 0; addressing && wire->page != page && i < addressing->select_count; i++) {
-		struct page_select select = addressing->selects[i];
+		struct page_select select = addressing_select(addressing, i, page);
 
-		if (select.page_at >= 0)
-			select.bytes[select.page_at] = page;
 		transfer_write(panel, select.command, select.bytes, select.size);
 	}
 	wire->page = page;

@@ -1,7 +1,7 @@
 // The shadow registers, decoded into their fields.
 
 import { button, coalesced, form, refusal } from "./actions.js";
-import { call, get, may } from "./api.js";
+import { call, get, may, request } from "./api.js";
 import { fill, fold, h, hint, labelled, setText } from "./dom.js";
 import { valueText } from "./format.js";
 import { follow } from "./live.js";
@@ -79,12 +79,22 @@ function entry(page, first) {
 }
 
 /** @param {Page} page */
+async function download(page) {
+  const href = URL.createObjectURL(await (await request(`${page.path}/description`)).blob());
+  h("a", { href, download: `${page.model.name}-tuned.panel` }).click();
+  URL.revokeObjectURL(href);
+}
+
+/** @param {Page} page */
 export function registers(page) {
   const [message, list] = [refusal(), h("div")];
   const wanted = h("input", { type: "text", spellcheck: "false", autocomplete: "off" });
   const [finder, none] = [labelled("Find a register", wanted), hint("No register matches.")];
   const hex = hint("Values are bytes in hex, as in the module's init list.");
   const element = fold("Registers", message, hex, finder, list, none);
+  if (page.model.controller) {
+    element.append(button("Save as a module file", message, () => download(page)));
+  }
   /** @type {Register[]} */
   let all = [];
   /** @type {Map<string, ReturnType<typeof entry>>} */

@@ -63,3 +63,15 @@ def test_the_diagram_follows_the_marks(console, daemon, front):
     console.sees("Dark, sleep: it took")
     front.power("on")
     console.sees("Wake, light: it took")
+
+
+@module("hyperpixel2r")
+def test_the_live_state_is_saved_as_a_module_file(console, daemon, front):
+    front.set(vcom=1.1)
+    console.open(daemon, "panels/front")
+    console.script("URL.createObjectURL = (file) => "
+                   "{ file.text().then((text) => { window.saved = text; }); return '#'; };"
+                   "HTMLAnchorElement.prototype.click = () => {};")
+    console.click("Registers")
+    console.click("Save as a module file")
+    assert "send = B1 50\n" in wait_for(lambda: console.script("return window.saved"))

@@ -84,7 +84,9 @@ def attempt(daemon, key, secret):
 
 @pytest.mark.parametrize("key", OPERATIONS, ids=" ".join)
 def test_an_operation_succeeds_from_its_least_role_up_and_is_refused_below(start, key):
-    daemon = start(GUARDED, "--listen", "127.0.0.1:0")
+    from_file = GUARDED.replace("pd035qx2", "hyperpixel2r")
+    daemon = start(from_file if key[1].endswith("/description") else GUARDED,
+                   "--listen", "127.0.0.1:0")
     secrets = {role: role and token(daemon, role) for role in ROLES}
     daemon.panel().power("on")
     for role in ROLES:

@@ -252,6 +252,7 @@ START_TEST(answers_that_are_files)
 	char *text;
 	FILE *file = open_memstream(&text, &size);
 
+	ck_assert_int_eq(paneld_write_description(live->ctx, PANEL, file), -EBUSY);
 	ck_assert_int_eq(paneld_write_pattern(live->ctx, PANEL, "row", file), -EINVAL);
 	ck_assert_int_eq(paneld_write_pattern(live->ctx, PANEL, NULL, NULL), -EINVAL);
 	ck_assert_int_eq(paneld_write_pattern(live->ctx, PANEL, _i ? "dot" : NULL, file), 0);
