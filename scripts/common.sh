@@ -7,7 +7,7 @@ jobs=$(nproc)
 build_packages=(
 	autoconf automake curl gcc libc6-dev libcsv-dev libcurl4-gnutls-dev libdrm-dev libgnutls28-dev
 	libgpiod-dev libjansson-dev libmicrohttpd-dev libpng-dev libpq-dev libsqlite3-dev
-	libsystemd-dev libtool lowdown make pkgconf
+	libsystemd-dev libtool libyaml-dev lowdown make pkgconf
 )
 
 # shellcheck disable=SC2034

@@ -2,6 +2,7 @@
 noinst_LTLIBRARIES += libtools.la
 libtools_la_SOURCES = \
 	tools/constant.c \
+	tools/export.h \
 	tools/forms.h \
 	tools/host-timing.h \
 	tools/input.c \
@@ -9,3 +10,4 @@ libtools_la_SOURCES = \
 	tools/list.c \
 	tools/list.h \
 	tools/token.c
+libtools_la_LIBADD = $(YAML_LIBS)
