@@ -3,6 +3,7 @@ noinst_LTLIBRARIES += libtools.la
 libtools_la_SOURCES = \
 	tools/constant.c \
 	tools/export.h \
+	tools/forms.c \
 	tools/forms.h \
 	tools/host-timing.h \
 	tools/input.c \
