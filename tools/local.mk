@@ -5,6 +5,7 @@ libtools_la_SOURCES = \
 	tools/export.h \
 	tools/forms.c \
 	tools/forms.h \
+	tools/host-timing.c \
 	tools/host-timing.h \
 	tools/input.c \
 	tools/input.h \
