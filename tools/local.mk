@@ -1,3 +1,8 @@
+bin_PROGRAMS += paneld-model
+paneld_model_LDADD = libtools.la libdaemon.la
+paneld_model_SOURCES = \
+	tools/main.c
+
 # All but the command line, so that the tests can link it too.
 noinst_LTLIBRARIES += libtools.la
 libtools_la_SOURCES = \
