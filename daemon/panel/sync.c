@@ -23,6 +23,7 @@ struct sync {
 	struct panel_op *waiting_ops, *batch_ops;
 	struct address_list asked; /* to go out whether they have changed or not */
 	struct address_list batch;
+	struct address_list beyond_list; /* written since the reset, and not by the init list */
 	struct regs chip, sending;
 };
 
@@ -39,6 +40,8 @@ const struct regs *sync_chip(const struct panel *panel)
 void sync_assume(struct panel *panel)
 {
 	regs_copy(&panel->sync->chip, &panel->regs);
+	if (panel->machine->rung == POWER_OFF)
+		panel->sync->beyond_list.count = 0;
 }
 
 bool sync_can_verify(const struct panel *panel, uint32_t address)
@@ -140,6 +143,20 @@ void sync_await(struct panel *panel, const struct layer *direct, struct panel_op
 		outbox_post(&panel->outbox, op, NULL);
 }
 
+/* Such a register is sent again even when it is back at its default: that write may be lost. */
+static void note_beyond_list(struct panel *panel, uint32_t address)
+{
+	const struct model *model = panel->model;
+	const struct reg *reg = model->wakes_with_list ? model_reg_at(model, address) : NULL;
+
+	if (!reg || !register_has_state(reg) || address_is_host(address))
+		return;
+	for (const struct step *step = model->wake; step->op != STEP_END; step++)
+		if (step->is_default && step->value == address)
+			return;
+	address_list_add(&panel->sync->beyond_list, address);
+}
+
 /* The list has left the chip with its own values, but for those that it does not write. */
 static void ask_beyond_list(struct panel *panel)
 {
@@ -148,6 +165,8 @@ static void ask_beyond_list(struct panel *panel)
 
 	regs_list_changed(&sync->chip, &panel->machine->initial, &changed);
 	list_vcom(panel, &sync->asked);
+	for (size_t i = 0; i < sync->beyond_list.count; i++)
+		address_list_add(&sync->asked, sync->beyond_list.address[i]);
 	for (size_t i = 0; i < changed.count; i++)
 		if (!address_is_host(changed.address[i]))
 			address_list_add(&sync->asked, changed.address[i]);
@@ -233,8 +252,10 @@ static bool send_batch(struct panel *panel)
 {
 	struct sync *sync = panel->sync;
 
-	for (size_t i = 0; i < sync->batch.count; i++)
+	for (size_t i = 0; i < sync->batch.count; i++) {
 		send(panel, &sync->sending, sync->batch.address[i]);
+		note_beyond_list(panel, sync->batch.address[i]);
+	}
 	wire_leave_page(panel);
 	sync->attempts++;
 	return sync->batch.count > 0;
