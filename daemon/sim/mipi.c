@@ -212,7 +212,9 @@ static void sleep_out(struct chip *chip)
 		return;
 	chip_require_us(chip, "sleep-out", SETTLE_US, "the reset", mipi->reset_us);
 	chip_require_us(chip, "sleep-out", SETTLE_US, "sleep-in", chip->slept_us);
-	chip_require_video(chip, "sleep-out");
+	/* A loss that comes in mid-list is excused: the chip blanks by its own oscillator. */
+	if (!chip->video)
+		chip_violation(chip, "sleep-out without video");
 	chip_wake(chip);
 	for (size_t i = 0; mipi->controller.wake_loads_otp && i < traits->vcom.count; i++)
 		mipi_memory_forget(&mipi->memory, place_of(mipi, &traits->vcom.parts[i]));
