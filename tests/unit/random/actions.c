@@ -3,6 +3,8 @@
 
 #include "base/text.h"
 
+#include <math.h>
+#include <stdio.h>
 #include <string.h>
 
 static const char *const serials[] = { "A1", "B2", "C3", "D4" };
@@ -118,11 +120,29 @@ static void write_settings(struct run *run)
 
 static const json_t *any_register(struct run *run)
 {
-	return pick(run, at(run->fitting->model, "registers"));
+	const char *untouched = run->fitting->module->untouched;
+	const json_t *reg;
+
+	do
+		reg = pick(run, at(run->fitting->model, "registers"));
+	while (untouched && text_in_list(untouched, text_at(reg, "name")));
+	return reg;
+}
+
+/* A new value, in the form of the one that the register has. */
+static json_t *register_value(const json_t *now, uint32_t value)
+{
+	char text[16];
+
+	if (!byte_count(now))
+		return json_integer(value);
+	snprintf(text, sizeof(text), "%02X %02X %02X %02X", value & 0xff, value >> 8 & 0xff,
+		 value >> 16 & 0xff, value >> 24);
+	return json_pack("{s:s%}", "bytes", text, 3 * byte_count(now) - 1);
 }
 
 /* Mostly a near miss of the present value, since few others are allowed. */
-static void add_register(struct run *run, json_t *values, bool *force)
+static void add_register(struct run *run, json_t *values, json_t *numbers, bool *force)
 {
 	const json_t *reg = any_register(run);
 	const char *name = text_at(reg, "name"), *spare = run->fitting->module->spare;
@@ -131,26 +151,30 @@ static void add_register(struct run *run, json_t *values, bool *force)
 	uint32_t bits = strlen(text_at(reg, "value")) > strlen("0xff") ? 16 : 8;
 	uint32_t value = hex_value(at(now, "value"));
 
+	if (byte_count(at(now, "value")))
+		bits = 8 * (uint32_t)byte_count(at(now, "value"));
 	if (chance(run, 20))
-		value = roll(run, 1U << bits);
+		value = roll(run, 1U << MIN(bits, 31));
 	while (chance(run, 60))
 		value ^= 1U << roll(run, bits);
 	if (spare && chance(run, 5))
 		name = spare;
 	*force &= may_force(run, name);
-	json_object_set_new(values, name, json_integer(value));
+	json_object_set_new(values, name, register_value(at(now, "value"), value));
+	json_object_set_new(numbers, name, json_integer(value));
 }
 
 static void write_registers(struct run *run)
 {
 	bool force = chance(run, 40), patch = chance(run, 50);
-	json_t *values = json_object();
+	_json_ json_t *values = json_object();
+	json_t *numbers = json_object();
 	_free_ char *target = NULL;
 	struct call *call;
 	void *first;
 
 	do
-		add_register(run, values, &force);
+		add_register(run, values, numbers, &force);
 	while (patch && chance(run, 40));
 	first = json_object_iter(values);
 	target = xasprintf(PANEL "/registers%s%s%s", patch ? "" : "/",
@@ -159,7 +183,7 @@ static void write_registers(struct run *run)
 			patch ? json_incref(values)
 			      : json_pack("{s:O}", "value", json_object_iter_value(first)));
 	call->heed = heed_registers;
-	call->note = values;
+	call->note = numbers;
 }
 
 static void read_chip(struct run *run)
@@ -205,8 +229,13 @@ static json_t *any_vcom(struct run *run)
 {
 	const json_t *vcom = model_setting(run->fitting, "vcom");
 	double offset = ((double)roll(run, 401) - 200) / 1000;
+	double usual = vcom ? number_at(vcom, "default") : 1;
 
-	return json_rounded((vcom ? number_at(vcom, "default") : 1) + offset, 3);
+	if (isnan(usual))
+		usual = run->fitting->module->otp_vcom;
+	if (text_is(vcom, "unit", "code"))
+		return json_integer(lround(usual + 80 * offset));
+	return json_rounded(usual + offset, 3);
 }
 
 static void try_vcom(struct run *run)
@@ -235,7 +264,7 @@ static void save_record(struct run *run)
 	struct call *call;
 
 	if (dice < 3)
-		json_object_set_new(body, "vcom", any_vcom(run));
+		json_object_set_new(body, vcom_key(run->fitting), any_vcom(run));
 	else if (dice < 4)
 		json_object_set_new(body, "revision", json_integer(1 + roll(run, 5)));
 	else if (dice < 5)
@@ -243,21 +272,21 @@ static void save_record(struct run *run)
 	call = run_send(run, TECHNICIAN, "PUT", PANEL "/calibration", body);
 	call->heed = heed_save;
 	if (json_object_size(body) == 0)
-		call->note = json_incref(at(status, "calibration.vcom"));
+		call->note = json_incref(at(at(status, "calibration"), vcom_key(run->fitting)));
 }
 
 /* The note makes each row a new record. */
 static void import_record(struct run *run)
 {
 	const char *serial = PICK(run, serials), *model = run->fitting->module->name;
-	json_t *row = json_pack("{s:s, s:s, s:o, s:o}", "model", model, "serial", serial, "vcom",
+	const char *key = vcom_key(run->fitting);
+	json_t *row = json_pack("{s:s, s:s, s:o, s:o}", "model", model, "serial", serial, key,
 				any_vcom(run), "note", json_sprintf("row %u", run->action));
-	struct call *call =
-		run_send(run, TECHNICIAN, "POST", "/v1/calibrations",
-			 chance(run, 50) ? json_copy(row)
-					 : json_sprintf("model,serial,vcom,note\n%s,%s,%.3f,%s\n",
-							model, serial, number_at(row, "vcom"),
-							text_at(row, "note")));
+	struct call *call = run_send(
+		run, TECHNICIAN, "POST", "/v1/calibrations",
+		chance(run, 50) ? json_copy(row)
+				: json_sprintf("model,serial,%s,note\n%s,%s,%g,%s\n", key, model,
+					       serial, number_at(row, key), text_at(row, "note")));
 
 	call->heed = heed_import;
 	call->note = row;
@@ -287,16 +316,38 @@ static bool can_be_read(struct run *run)
 	return json_is_true(at(status, "health.readback"));
 }
 
+/* The check of a module from a file writes nothing on lit glass unless it is told to. */
+static bool is_rewritten(const struct run *run)
+{
+	return !run->fitting->module->list || strstr(run->fitting->keys, "replay = yes");
+}
+
+/* The power mode does not show a reset that came between the list's start and its sleep-out. */
 static void reset_chip(struct run *run)
 {
+	_json_ json_t *sim = run_get(run, PANEL "/sim");
+	bool shows = can_be_read(run) && json_is_true(at(sim, "awake"));
+
 	inject(run, "esd", 1);
 	run->search.misled |= !can_be_read(run);
+	run->needs_waking |= !shows && !is_rewritten(run);
+}
+
+static void garble_chip(struct run *run)
+{
+	if (!run->fitting->module->list)
+		return;
+	inject(run, "garble", 1);
+	run->may_drop_writes = run->search.misled = true;
+	run->needs_waking |= !is_rewritten(run);
 }
 
 static void drop_writes(struct run *run)
 {
 	inject(run, "drop_write", 1 + roll(run, 4));
-	run->may_drop_writes = !can_be_read(run);
+	/* Of a module from a file, only the power mode and the ID are read. */
+	run->may_drop_writes = !can_be_read(run) || run->fitting->module->list;
+	run->needs_waking |= !is_rewritten(run);
 	run->search.misled |= run->may_drop_writes;
 }
 
@@ -325,7 +376,8 @@ static void spoil_sensor(struct run *run)
 
 static void switch_video(struct run *run)
 {
-	inject(run, chance(run, 33) ? "video_loss" : "video_restore", 1);
+	if (!run->fitting->is_strapped)
+		inject(run, chance(run, 33) ? "video_loss" : "video_restore", 1);
 }
 
 static void clear_faults(struct run *run)
@@ -487,6 +539,7 @@ static const struct action {
 	{ search,		 25, true },
 	{ cancel_search,	  3, true },
 	{ reset_chip,		 25, true },
+	{ garble_chip,		 10, true },
 	{ drop_writes,		 25, true },
 	{ fail_bus,		 30, true },
 	{ slow_bus,		 15, true },

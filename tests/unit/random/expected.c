@@ -35,9 +35,17 @@ static unsigned int width_of(const json_t *bits)
 	return (unsigned int)(number_at(bits, "high") - number_at(bits, "low")) + 1;
 }
 
+/* Bits of a further parameter are named as in "B6.1[5]". */
+static unsigned int shift_of(const json_t *bits)
+{
+	const char *dot = strchr(text_at(bits, "name"), '.');
+
+	return (unsigned int)number_at(bits, "low") + (dot ? 8 * (dot[1] - '0') : 0);
+}
+
 static unsigned int mask_of(const json_t *bits)
 {
-	return ((1U << width_of(bits)) - 1) << (unsigned int)number_at(bits, "low");
+	return ((1U << width_of(bits)) - 1) << shift_of(bits);
 }
 
 /* As much of a setting's code as is in registers: its low bits, which *mask gets. */
@@ -52,7 +60,7 @@ static json_int_t code_in(const json_t *setting, const json_t *registers, json_i
 		json_t *value = json_object_get(registers, text_at(bits, "register"));
 
 		code = code << width_of(bits) |
-		       (json_integer_value(value) & mask_of(bits)) >> (int)number_at(bits, "low");
+		       (json_integer_value(value) & mask_of(bits)) >> shift_of(bits);
 		*mask = ((*mask + 1) << width_of(bits)) - 1;
 	}
 	return code;

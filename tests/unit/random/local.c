@@ -5,6 +5,7 @@
 #include "base/log.h"
 #include "config/config.h"
 #include "http/router.h"
+#include "model/catalogue.h"
 #include "sim/sim.h"
 
 #include <string.h>
@@ -32,6 +33,24 @@ static void on_store_recovered(void *manager)
 	manager_catch_up(manager);
 }
 
+void local_add_model(const char *name, const char *text)
+{
+	_free_ char *path = xasprintf("%s.panel", name);
+
+	catalogue_add(path, text);
+}
+
+const char *local_load_models(void)
+{
+	catalogue_build();
+	return catalogue_warnings()[0];
+}
+
+void local_free_models(void)
+{
+	catalogue_free();
+}
+
 struct local *local_start(const char *configuration, const char *state_dir, struct error *error)
 {
 	_free_ char *path = state_dir ? xasprintf("%s/" STORE_FILE, state_dir) : NULL;
@@ -40,7 +59,7 @@ struct local *local_start(const char *configuration, const char *state_dir, stru
 
 	log_set_level(getenv("PANELD_TEST_VERBOSE") ? LOG_INFO : LOG_CRIT);
 	if (config_parse(config, "paneld.conf", configuration, error) < 0 ||
-	    store_new(path, &local->store, error) < 0) {
+	    config_simulate(config, NULL, error) < 0 || store_new(path, &local->store, error) < 0) {
 		config_finish(config);
 		free(local);
 		return NULL;

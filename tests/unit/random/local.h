@@ -14,7 +14,14 @@ enum client {
 	OPERATOR,
 };
 
-/* Returns NULL if the configuration is refused. Without a directory, nothing is kept. */
+/* Adds a module file to the next local_load_models(). */
+void local_add_model(const char *name, const char *text);
+/* Returns what is wrong with the first broken file, or NULL. */
+const char *local_load_models(void);
+void local_free_models(void);
+
+/* As under --simulate. Returns NULL if the configuration is refused. Without a directory, nothing
+ * is kept. */
 struct local *local_start(const char *configuration, const char *state_dir, struct error *error);
 /* As SIGTERM does. Returns whether the panels went down in time. */
 bool local_stop(struct local *local);

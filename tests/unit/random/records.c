@@ -47,9 +47,9 @@ void heed_save(struct run *run, const struct call *call)
 		       number_at(call->reply, "revision") == revision,
 	       "action %u should have made revision %g of %s: %s", call->action, revision, serial,
 	       shown(call->reply));
-	expect(run, !call->note || json_equal(call->note, at(call->reply, "vcom")),
+	expect(run, !call->note || json_equal(call->note, at(call->reply, vcom_key(fitting))),
 	       "action %u saved %s V, and %s V were on trial", call->action,
-	       shown(at(call->reply, "vcom")), shown(call->note));
+	       shown(at(call->reply, vcom_key(fitting))), shown(call->note));
 	json_object_set(fitting->records, serial, call->reply);
 	run->may_be_on_trial = false;
 }
@@ -109,7 +109,7 @@ static void check_drive(struct run *run, const json_t *record)
 
 void check_module(struct run *run, const json_t *status)
 {
-	const char *serial = fitted_serial(run->fitting);
+	const char *serial = fitted_serial(run->fitting), *key = vcom_key(run->fitting);
 	const json_t *vcom = model_setting(run->fitting, "vcom");
 	const json_t *known = json_object_get(run->fitting->records, serial);
 	const json_t *calibration = at(status, "calibration");
@@ -122,7 +122,7 @@ void check_module(struct run *run, const json_t *status)
 		/* An imported value takes the nearest step. */
 		expect(run,
 		       number_at(record, "revision") == number_at(known, "revision") &&
-			       is_near(number_at(record, "vcom"), number_at(known, "vcom"),
+			       is_near(number_at(record, key), number_at(known, key),
 				       number_at(vcom, "step") / 2 + ROUNDING),
 		       "the record is %s, and should be %s", shown(record), shown(known));
 	}
@@ -138,8 +138,8 @@ void check_module(struct run *run, const json_t *status)
 			       : "none"),
 	       "the calibration is %s, with the record %s", shown(calibration), shown(known));
 	expect(run,
-	       is_near(number_at(calibration, "vcom"),
-		       known ? number_at(record, "vcom") : number_at(vcom, "default"), ROUNDING),
+	       is_near(number_at(calibration, key),
+		       known ? number_at(record, key) : number_at(vcom, "default"), ROUNDING),
 	       "the calibration is %s, with the record %s", shown(calibration), shown(record));
 	check_drive(run, record);
 }

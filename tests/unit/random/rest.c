@@ -2,6 +2,7 @@
 #include "run.h"
 
 #include <math.h>
+#include <stdio.h>
 #include <string.h>
 
 /* A check, and the longest that a picture takes to come back after it. */
@@ -53,6 +54,73 @@ static void check_light(struct run *run, const json_t *status, const json_t *sim
 	       shown(at(status, "backlight")));
 }
 
+/* The simulator holds each of a 16-bit address's parameters apart, and names page 0 without it. */
+static json_t *bytes_held(const json_t *sim, const json_t *reg)
+{
+	const char *name = text_at(reg, "name");
+	const json_t *registers = at(sim, "registers");
+	char text[16] = "", address[16];
+
+	name += strncmp(name, "00:", 3) == 0 ? 3 : 0;
+	if (!json_has(registers, name))
+		return NULL;
+	if (strlen(name) != 4)
+		return json_pack("{s:O}", "bytes", at(registers, name));
+	for (size_t i = 0; i < byte_count(at(reg, "value")); i++) {
+		snprintf(address, sizeof(address), "%04lX", strtoul(name, NULL, 16) + i);
+		snprintf(text + strlen(text), 4, "%s%.2s", i ? " " : "",
+			 text_at(registers, address));
+	}
+	return json_pack("{s:s}", "bytes", text);
+}
+
+/* One that is not in the list need not be written while it has its reset value. */
+static bool may_be_unwritten(const struct fitting *fitting, const json_t *reg, size_t index)
+{
+	const char *name = text_at(reg, "name"), *colon = strchr(name, ':');
+	_free_ char *line =
+		xasprintf("\n%s %s", colon ? colon + 1 : name, text_at(reg, "value.bytes"));
+
+	return !strstr(fitting->module->list, line) &&
+	       same_at(reg, json_array_get(at(fitting->model, "registers"), index), "value");
+}
+
+/* On a chip without a bit that chooses the OTP value, any write to VCOM takes its place. */
+static bool must_be_unwritten(const struct fitting *fitting, const json_t *reg,
+			      const json_t *settings)
+{
+	const json_t *bits = json_array_get(at(model_setting(fitting, "vcom"), "bits"), 0);
+
+	return text_is(settings, "vcom_source", "otp") &&
+	       text_is(bits, "register", text_at(reg, "name")) &&
+	       !json_array_size(at(model_setting(fitting, "vcom_source"), "bits"));
+}
+
+static void check_listed_registers(struct run *run, const json_t *sim, const json_t *settings)
+{
+	_json_ json_t *reply = run_get(run, PANEL "/registers");
+	json_t *reg;
+	size_t i;
+
+	expect(run, number_at(sim, "page") == 0, "the chip is left on page %s",
+	       shown(at(sim, "page")));
+	json_array_foreach(at(reply, "registers"), i, reg) {
+		_json_ json_t *held = bytes_held(sim, reg);
+
+		if (must_be_unwritten(run->fitting, reg, settings)) {
+			expect(run, !held, "VCOM is %s on the chip, and said to be the OTP value",
+			       shown(held));
+			continue;
+		}
+		expect(run,
+		       !text_is(reg, "access", "value") ||
+			       (held ? json_equal(held, at(reg, "value"))
+				     : may_be_unwritten(run->fitting, reg, i)),
+		       "%s is %s on the chip while %s, and said to be %s", text_at(reg, "name"),
+		       shown(held), run->target, shown(at(reg, "value")));
+	}
+}
+
 static void check_registers(struct run *run, const json_t *sim)
 {
 	_json_ json_t *reply = run_get(run, PANEL "/registers");
@@ -95,7 +163,8 @@ static void check_vcom(struct run *run, const json_t *status, const json_t *sim,
 		       const json_t *settings)
 {
 	const json_t *setting = model_setting(run->fitting, "vcom");
-	double claimed = number_at(status, "calibration.vcom"), volts = number_at(sim, "vcom");
+	const char *key = vcom_key(run->fitting);
+	double claimed = number_at(at(status, "calibration"), key), volts = number_at(sim, key);
 
 	/* A VCOM that is in no register is a pin, and would be DC on glass that is not driven. */
 	if (!json_is_true(at(sim, "awake")))
@@ -103,7 +172,7 @@ static void check_vcom(struct run *run, const json_t *status, const json_t *sim,
 		       "VCOM is %g V while the chip sleeps", volts);
 	else if (!isnan(claimed) && !json_is_false(at(settings, "vcom_output")))
 		expect(run, fabs(volts - claimed) < 0.002,
-		       "VCOM is %g V on the glass, and said to be %g V", volts, claimed);
+		       "%s is %g on the glass, and said to be %g", key, volts, claimed);
 }
 
 static void check_glass(struct run *run, const json_t *status)
@@ -116,14 +185,16 @@ static void check_glass(struct run *run, const json_t *status)
 	expect(run, text_is(status, "power.target", run->target), "the target is %s, and not %s",
 	       text_at(status, "power.target"), run->target);
 	expect(run,
-	       json_is_true(at(sim, "powered")) == powered &&
+	       json_is_true(at(sim, "powered")) == (powered || run->fitting->is_strapped) &&
 		       json_is_true(at(sim, "awake")) == awake,
 	       "the state is %s, and the chip has powered %s, awake %s, VCOM %s; health says \"%s\"",
 	       run->target, shown(at(sim, "powered")), shown(at(sim, "awake")),
 	       shown(at(sim, "vcom")), text_at(status, "health.error"));
 	check_light(run, status, sim);
 	check_vcom(run, status, sim, at(reply, "settings"));
-	if (powered)
+	if (awake && run->fitting->module->list)
+		check_listed_registers(run, sim, at(reply, "settings"));
+	if (powered && !run->fitting->module->list)
 		check_registers(run, sim);
 	if (awake)
 		check_picture(run, sim, at(reply, "settings"));
@@ -163,6 +234,21 @@ static void judge(struct run *run, unsigned int steady_s)
 	check_settings(run, status);
 }
 
+/* As a user would who sees a wrong picture. */
+static void wake_afresh(struct run *run)
+{
+	const char *states[] = { "standby", run->target };
+
+	json_decref(await_steady(run, STEADY_S));
+	for (size_t i = 0; i < ARRAY_SIZE(states); i++) {
+		run_send(run, OPERATOR, "PUT", PANEL "/power",
+			 json_pack("{s:s}", "state", states[i]))
+			->heed = heed_power;
+		run_await_replies(run);
+	}
+	run->needs_waking = false;
+}
+
 void come_to_rest(struct run *run)
 {
 	unsigned int steady_s = STEADY_S + (run->bus_was_slow ? SLOWEST_TRANSFER_S : 0);
@@ -176,6 +262,8 @@ void come_to_rest(struct run *run)
 		run_pause(run, MS(200));
 	}
 	run_await_replies(run);
+	if (run->needs_waking)
+		wake_afresh(run);
 	if (chance(run, 80))
 		run_move_database(run, false);
 	if (run->database_was_away && !run->database_is_away) {

@@ -101,9 +101,25 @@ const char *shown(const json_t *json)
 	return text;
 }
 
-unsigned int hex_value(const json_t *text)
+size_t byte_count(const json_t *value)
 {
-	return json_is_string(text) ? (unsigned int)strtoul(json_string_value(text), NULL, 16) : 0;
+	return (strlen(text_at(value, "bytes")) + 1) / 3;
+}
+
+unsigned int hex_value(const json_t *value)
+{
+	unsigned long number = 0;
+
+	if (json_is_string(value))
+		number = strtoul(json_string_value(value), NULL, 16);
+	for (size_t i = 0; i < byte_count(value); i++)
+		number |= strtoul(text_at(value, "bytes") + 3 * i, NULL, 16) << 8 * i;
+	return (unsigned int)number;
+}
+
+const char *vcom_key(const struct fitting *fitting)
+{
+	return text_is(fitting->model, "vcom_unit", "code") ? "vcom_code" : "vcom";
 }
 
 json_t *registers_by_name(const json_t *reply)
@@ -217,10 +233,13 @@ void run_await_replies(struct run *run)
 
 static char *configuration(const struct fitting *fitting, json_t *section)
 {
-	char *text =
-		xasprintf("[panel p]\nmodel = %s\nspi = simulated\nrefresh_interval_s = %d\n"
-			  "trial_timeout_s = %d\n%s\n",
-			  fitting->module->name, CHECK_INTERVAL_S, TRIAL_TIMEOUT_S, fitting->keys);
+	/* Under --simulate, which opens neither of these devices, this is a board's wiring. */
+	const char *spi =
+		fitting->is_strapped ? "/dev/spidev0.0\nbacklight = class:lamp" : "simulated";
+	char *text = xasprintf("[panel p]\nmodel = %s\nspi = %s\nrefresh_interval_s = %d\n"
+			       "trial_timeout_s = %d\n%s\n",
+			       fitting->module->name, spi, CHECK_INTERVAL_S, TRIAL_TIMEOUT_S,
+			       fitting->keys);
 	const char *key;
 	json_t *value;
 
@@ -253,7 +272,8 @@ bool run_start(struct run *run)
 	run->target = "on";
 	run->started_blind = run->database_is_away;
 	run->may_be_on_trial = run->search.active = false;
-	run->bus_was_slow = run->may_drop_writes = run->sensor_is_faulty = false;
+	run->bus_was_slow = run->may_drop_writes = run->sensor_is_faulty = run->needs_waking =
+		false;
 	run_pause(run, 0);
 	return true;
 }

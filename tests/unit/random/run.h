@@ -20,12 +20,19 @@ struct module {
 		unforced; /* settings and registers where the simulator refuses what force allows */
 	double least_percent; /* of the light while it is lit */
 	double light_step; /* of the module's own driver */
+
+	/* A module from a file. No register has more than four bytes. */
+	const char *controller;
+	const char *list; /* its [init], with a newline before each command or wait */
+	const char *untouched; /* registers whose bits outside any setting act on the simulator */
+	double otp_vcom; /* roughly, where the list writes none */
 };
 
 /* The panel as one model. The daemon keeps all of this apart for each. */
 struct fitting {
 	const struct module *module;
 	const char *keys; /* the fixed lines of its section */
+	bool is_strapped; /* its board has neither rails, reset nor video to switch */
 	json_t *section; /* and those that get edited */
 	json_t *model; /* as GET /v1/models/{model} has it */
 	json_t *inputs; /* the registers of a fresh panel, by its input */
@@ -73,6 +80,7 @@ struct run {
 	bool database_is_away, database_was_away; /* the latter: since the last rest with it */
 	bool started_blind; /* without the database, and has not come to rest with it */
 	bool bus_was_slow, may_drop_writes, sensor_is_faulty; /* since the last `clear` */
+	bool needs_waking; /* a fault has left a trace that only the list can remove */
 	struct {
 		bool active, misled;
 	} search;
@@ -110,7 +118,12 @@ const char *text_at(const json_t *json, const char *path); /* "" if it is none *
 bool text_is(const json_t *json, const char *path, const char *text);
 /* For messages. It lasts for a few calls. */
 const char *shown(const json_t *json);
-unsigned int hex_value(const json_t *text);
+/* Of "0x1234", or of {"bytes": "34 12"}: the first byte is the lowest. */
+unsigned int hex_value(const json_t *value);
+/* Those of {"bytes": ...}; 0 for anything else. */
+size_t byte_count(const json_t *value);
+/* What VCOM is under in records and the like: "vcom", or "vcom_code" where it has no volts. */
+const char *vcom_key(const struct fitting *fitting);
 /* A new object of names and numbers, from a reply with `registers`. */
 json_t *registers_by_name(const json_t *reply);
 

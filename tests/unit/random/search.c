@@ -30,15 +30,25 @@ void search_begin(struct run *run)
 	if (run->search.active || !text_is(search, "state", "running"))
 		return;
 	run->search.active = true;
-	run->search.misled = run->may_drop_writes ||
+	run->search.misled = run->may_drop_writes || run->needs_waking ||
 			     (!external && (run->sensor_is_faulty || is_out_of_step(run)));
+}
+
+/* Of the key "vcom" or "best_vcom". Without a formula, a code is taken as 12.5 mV. */
+static double volts_of(const struct run *run, const json_t *json, const char *key)
+{
+	_free_ char *code_key = xasprintf("%s_code", key);
+
+	return text_is(run->fitting->model, "vcom_unit", "code")
+		       ? 0.0125 * number_at(json, code_key)
+		       : number_at(json, key);
 }
 
 /* A V with a floor, as on real glass. What shows no picture does not flicker. */
 static void give_reading(struct run *run)
 {
 	_json_ json_t *sim = run_get(run, PANEL "/sim");
-	double off_volts = number_at(sim, "vcom") - number_at(sim, "best_vcom");
+	double off_volts = volts_of(run, sim, "vcom") - volts_of(run, sim, "best_vcom");
 	bool flickers = json_is_true(at(sim, "picture.shown")) && !isnan(off_volts);
 
 	run_send(run, TECHNICIAN, "POST", SEARCH "/readings",
@@ -47,12 +57,12 @@ static void give_reading(struct run *run)
 }
 
 /* The size of a code depends on the drive settings, and shows in the readings. */
-static double volts_per_code(const json_t *search)
+static double volts_per_code(const struct run *run, const json_t *search)
 {
 	const json_t *first = json_array_get(at(search, "readings"), 0);
 	const json_t *second = json_array_get(at(search, "readings"), 1);
 
-	return fabs((number_at(first, "vcom") - number_at(second, "vcom")) /
+	return fabs((volts_of(run, first, "vcom") - volts_of(run, second, "vcom")) /
 		    (number_at(first, "vcom_code") - number_at(second, "vcom_code")));
 }
 
@@ -65,10 +75,11 @@ static double volts_per_code(const json_t *search)
 static void judge(struct run *run, const json_t *search)
 {
 	_json_ json_t *sim = run_get(run, PANEL "/sim");
-	double found = number_at(search, "vcom"), best = number_at(sim, "best_vcom");
+	double found = volts_of(run, search, "vcom"), best = volts_of(run, sim, "best_vcom");
 
 	expect(run,
-	       run->search.misled || fabs(found - best) <= CODES_OFF_MAX * volts_per_code(search),
+	       run->search.misled ||
+		       fabs(found - best) <= CODES_OFF_MAX * volts_per_code(run, search) + 1e-9,
 	       "the search is done at %g V, and the best is %g V: %s", found, best,
 	       shown(at(search, "readings")));
 }
