@@ -64,11 +64,11 @@ static const struct mipi_controller ili9806e = {
 	.flip_y = { BIT(0, 0x36, 0, 0), BIT(1, 0x22, 0, 0) },
 };
 
-/* Espressif's driver has the source and gate scan directions. */
+/* Espressif's driver mirrors X with the gate direction, and Y with the source direction. */
 static const struct mipi_controller gc9503v = {
 	.name = "gc9503v",
-	.flip_x = { BIT(0, 0xb1, 0, 0) },
-	.flip_y = { BIT(0, 0xb1, 0, 1) },
+	.flip_x = { BIT(0, 0xb1, 0, 1) },
+	.flip_y = { BIT(0, 0xb1, 0, 0) },
 };
 
 static const struct mipi_controller st7789v = {

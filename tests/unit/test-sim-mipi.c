@@ -434,7 +434,7 @@ START_TEST(a_chip_may_have_no_vcom)
 {
 	start_as("gc9503v", "9-bit", &(struct sim_hints){ 0 });
 	to_lit();
-	send_list("B1 12");
+	send_list("B1 11");
 	ck_assert(pictured("flip_y") && !pictured("flip_x"));
 	ck_assert(isnan(sim_vcom_volts(sim)) && isnan(sim_best_vcom_volts(sim)));
 	expect_described("vcom_code", NULL);
