@@ -13,7 +13,7 @@ AM_CFLAGS = \
 	-fno-semantic-interposition \
 	-std=c11 -Wall -Wextra -Wshadow -Wformat=2 -Wmissing-prototypes -Wstrict-prototypes -Wvla \
 	-Wno-unused-parameter -Wno-missing-field-initializers \
-	$(DAEMON_CFLAGS)
+	$(DAEMON_CFLAGS) $(YAML_CFLAGS)
 
 bin_PROGRAMS =
 noinst_LTLIBRARIES =

@@ -10,6 +10,9 @@
 
 /* Those that own a whole file. The first to claim it is the only one to read it. */
 static bool (*const file_readers[])(const struct input *input, struct lists *lists) = {
+	form_mipi_dbi_find,
+	form_lines_find,
+	form_esphome_find,
 	NULL,
 };
 

@@ -7,6 +7,16 @@
 #include "list.h"
 
 /* Those that own a whole file. They return whether it is theirs. */
+bool form_mipi_dbi_find(const struct input *input, struct lists *lists);
+bool form_lines_find(const struct input *input, struct lists *lists);
+bool form_esphome_find(const struct input *input, struct lists *lists);
+
+/* The magic and the version of a mipi-dbi binary. */
+#define MIPI_DBI_HEADER "MIPI DBI\0\0\0\0\0\0\0\1"
+#define MIPI_DBI_HEADER_SIZE (sizeof(MIPI_DBI_HEADER) - 1)
+
+/* Hex with 0x, or decimal. A leading zero is refused where the base would matter. */
+bool word_to_whole(const char *word, uint32_t *value);
 
 /* Those that find lists among tokens. */
 

@@ -7,7 +7,11 @@ paneld_model_SOURCES = \
 noinst_LTLIBRARIES += libtools.la
 libtools_la_SOURCES = \
 	tools/constant.c \
+	tools/export.c \
 	tools/export.h \
+	tools/form-esphome.c \
+	tools/form-lines.c \
+	tools/form-mipi-dbi.c \
 	tools/forms.c \
 	tools/forms.h \
 	tools/host-timing.c \
