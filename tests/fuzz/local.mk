@@ -3,6 +3,7 @@ fuzzers = \
 	tests/fuzz/config \
 	tests/fuzz/dispatch \
 	tests/fuzz/import \
+	tests/fuzz/lists \
 	tests/fuzz/model \
 	tests/fuzz/values
 
@@ -24,6 +25,8 @@ tests_fuzz_dispatch_LDADD = libfuzz.la
 tests_fuzz_dispatch_LDFLAGS = -fsanitize=fuzzer
 tests_fuzz_import_LDADD = libfuzz.la
 tests_fuzz_import_LDFLAGS = -fsanitize=fuzzer
+tests_fuzz_lists_LDADD = libtools.la libfuzz.la
+tests_fuzz_lists_LDFLAGS = -fsanitize=fuzzer
 tests_fuzz_model_LDADD = libfuzz.la
 tests_fuzz_model_LDFLAGS = -fsanitize=fuzzer
 tests_fuzz_values_LDADD = libfuzz.la
