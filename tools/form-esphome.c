@@ -57,7 +57,7 @@ static const char *node_text(const yaml_node_t *node)
 /* Like ESPHome, it takes anything else for a list of one. NULL past the end. */
 static const yaml_node_t *node_item(struct yaml *yaml, const yaml_node_t *node, size_t index)
 {
-	if (!node_is(node, YAML_SEQUENCE_NODE))
+	if (!node || !node_is(node, YAML_SEQUENCE_NODE))
 		return index == 0 ? node : NULL;
 	if (index >= (size_t)(node->data.sequence.items.top - node->data.sequence.items.start))
 		return NULL;
