@@ -55,9 +55,12 @@ void forms_find(const struct input *input, struct lists *lists)
 
 static bool sends(const struct list *list, uint8_t command)
 {
-	for (const struct list_step *step = list->steps; step < list->steps + list->count; step++)
+	for (size_t i = 0; i < list->count; i++) {
+		const struct list_step *step = &list->steps[i];
+
 		if (!step->is_wait && step->command == (step->is_wide ? command << 8 : command))
 			return true;
+	}
 	return false;
 }
 
