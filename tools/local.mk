@@ -14,6 +14,11 @@ libtools_la_SOURCES = \
 	tools/form-mipi-dbi.c \
 	tools/forms.c \
 	tools/forms.h \
+	tools/host-timing-convert.c \
+	tools/host-timing-keys.c \
+	tools/host-timing-lines.c \
+	tools/host-timing-private.h \
+	tools/host-timing-scan.c \
 	tools/host-timing.c \
 	tools/host-timing.h \
 	tools/input.c \
