@@ -5,6 +5,7 @@
 #include "model/field.h"
 #include "panel/internal.h"
 
+#include <math.h>
 #include <string.h>
 
 /* Counts by what the chip was sent: the layers may already hold a shorter time. */
@@ -14,7 +15,9 @@ static uint64_t wait_length_us(const struct panel *panel, const struct step *ste
 
 	if (step->field) {
 		const struct field *field = model_field(panel->model, step->field);
-		uint64_t value = (uint64_t)field_value(field, sync_chip(panel));
+		/* A reserved code that was forced has no value, and counts as the longest. */
+		uint64_t value = (uint64_t)fmin(field_value(field, sync_chip(panel)),
+						field_range(field, sync_chip(panel)).max);
 
 		if (strcmp(field->unit, "frames") == 0)
 			frames += value;

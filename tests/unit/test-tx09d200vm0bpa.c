@@ -93,10 +93,24 @@ START_TEST(a_wait_that_guards_a_step_can_be_called_off)
 }
 END_TEST
 
+START_TEST(a_wait_forced_to_a_reserved_code_is_the_longest)
+{
+	struct rig *rig = rig_new("tx09d200vm0bpa", "");
+	struct outcome outcome;
+
+	ck_assert_int_eq(rig_try_set(rig, "{'off_wait': {'code': 127}}", true, &outcome), 0);
+	rig_power(rig, POWER_STANDBY);
+	rig_power(rig, POWER_OFF);
+	ck_assert_uint_eq(rig_power(rig, POWER_STANDBY) / SECONDS(1), 10);
+	rig_free(rig);
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
 	tcase_add_test(tests, follows_the_recommended_sequences);
 	tcase_add_test(tests, refreshes_with_the_current_settings_and_state);
 	tcase_add_test(tests, commands_and_their_refusals);
 	tcase_add_test(tests, a_wait_that_guards_a_step_can_be_called_off);
+	tcase_add_test(tests, a_wait_forced_to_a_reserved_code_is_the_longest);
 }
