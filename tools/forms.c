@@ -17,6 +17,11 @@ static bool (*const file_readers[])(const struct input *input, struct lists *lis
 };
 
 static void (*const token_readers[])(const struct input *input, struct lists *lists) = {
+	form_rows_find,
+	form_gfx_find,
+	form_bytes_find,
+	form_words_find,
+	form_tree_find,
 	NULL,
 };
 

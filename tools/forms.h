@@ -19,6 +19,11 @@ bool form_esphome_find(const struct input *input, struct lists *lists);
 bool word_to_whole(const char *word, uint32_t *value);
 
 /* Those that find lists among tokens. */
+void form_rows_find(const struct input *input, struct lists *lists);
+void form_gfx_find(const struct input *input, struct lists *lists);
+void form_bytes_find(const struct input *input, struct lists *lists);
+void form_words_find(const struct input *input, struct lists *lists);
+void form_tree_find(const struct input *input, struct lists *lists);
 
 /* forms.c */
 /* Runs the readers. It leaves no list that has neither a step nor a refusal. */

@@ -9,9 +9,14 @@ libtools_la_SOURCES = \
 	tools/constant.c \
 	tools/export.c \
 	tools/export.h \
+	tools/form-bytes.c \
 	tools/form-esphome.c \
+	tools/form-gfx.c \
 	tools/form-lines.c \
 	tools/form-mipi-dbi.c \
+	tools/form-rows.c \
+	tools/form-tree.c \
+	tools/form-words.c \
 	tools/forms.c \
 	tools/forms.h \
 	tools/host-timing-convert.c \
@@ -25,5 +30,7 @@ libtools_la_SOURCES = \
 	tools/input.h \
 	tools/list.c \
 	tools/list.h \
+	tools/table.c \
+	tools/table.h \
 	tools/token.c
 libtools_la_LIBADD = $(YAML_LIBS)
