@@ -11,7 +11,6 @@
 #include <stdio.h>
 
 #define CONFIG_PATH SYSCONFDIR "/paneld/paneld.conf"
-#define MODEL_DIR SYSCONFDIR "/paneld/models"
 #define STATE_DIR LOCALSTATEDIR "/lib/paneld"
 #define SYSTEM_ADDRESS "unix:/run/paneld/paneld.sock"
 #define SIMULATOR_ADDRESS "127.0.0.1:8235"

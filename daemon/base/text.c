@@ -6,8 +6,6 @@
 #include <stdio.h>
 #include <string.h>
 
-#define FILE_SIZE_MAX ((size_t)256 * 1024)
-
 /* The length of the well-formed UTF-8 sequence that starts here, or 0. */
 static size_t sequence_length(const char *text, size_t available)
 {
@@ -257,9 +255,9 @@ int text_decode(const char *data, size_t size, const char *charset, char **text,
 
 int text_read_file(const char *path, char **text, struct error *error)
 {
-	_free_ char *data = xcalloc(FILE_SIZE_MAX + 1, 1);
+	_free_ char *data = xcalloc(TEXT_FILE_SIZE_MAX + 1, 1);
 	FILE *file = fopen(path, "re");
-	size_t size = file ? fread(data, 1, FILE_SIZE_MAX + 1, file) : 0;
+	size_t size = file ? fread(data, 1, TEXT_FILE_SIZE_MAX + 1, file) : 0;
 	int cause = !file || ferror(file) ? errno : 0;
 	int r;
 
@@ -267,8 +265,8 @@ int text_read_file(const char *path, char **text, struct error *error)
 		fclose(file);
 	if (cause)
 		r = error_set(error, cause, "%s", strerror(cause));
-	else if (size > FILE_SIZE_MAX)
-		r = error_set(error, EFBIG, "larger than %zu KiB", FILE_SIZE_MAX / 1024);
+	else if (size > TEXT_FILE_SIZE_MAX)
+		r = error_set(error, EFBIG, "larger than %zu KiB", TEXT_FILE_SIZE_MAX / 1024);
 	else
 		r = text_decode(data, size, NULL, text, error);
 	if (r < 0)

@@ -38,5 +38,6 @@ bool text_to_double(const char *text, double *value);
  */
 int text_decode(const char *data, size_t size, const char *charset, char **text,
 		struct error *error);
+#define TEXT_FILE_SIZE_MAX ((size_t)256 * 1024)
 /* Reads and decodes a small file. The caller frees *text. */
 int text_read_file(const char *path, char **text, struct error *error);

@@ -5,6 +5,8 @@
 #include "base/sections.h"
 #include "manager/manager.h"
 
+#define MODEL_DIR SYSCONFDIR "/paneld/models"
+
 struct config {
 	struct address listen[LISTENERS_MAX];
 	size_t listen_count;
@@ -33,6 +35,9 @@ void config_finish(struct config *config);
 
 /* models.c: builds the catalogue. A file that is broken becomes one of its warnings. */
 int config_load_models(const struct config *config, struct error *error);
+/* Only adds the files, of the chosen directory or with NULL of the usual one, which may be absent.
+ */
+int config_add_models(const char *chosen, const char *usual, struct error *error);
 
 /* panel.c */
 void slot_config_init(struct slot_config *slot, const char *name);

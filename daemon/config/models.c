@@ -31,17 +31,15 @@ static void add_file(const char *directory, const char *name)
 		catalogue_add(path, text);
 }
 
-int config_load_models(const struct config *config, struct error *error)
+int config_add_models(const char *chosen, const char *usual, struct error *error)
 {
-	const char *directory = config->model_dir ? config->model_dir : config->usual_model_dir;
+	const char *directory = chosen ? chosen : usual;
 	struct dirent **entries = NULL;
 	int count, cause;
 
-	if (!config->usual_model_dir)
-		return 0;
 	count = scandir(directory, &entries, is_description, alphasort);
 	cause = count < 0 ? errno : 0;
-	if (cause && (config->model_dir || cause != ENOENT))
+	if (cause && (chosen || cause != ENOENT))
 		return error_set(error, EINVAL, "the directory of models, %.200s: %s", directory,
 				 strerror(cause));
 	for (int i = 0; i < count; i++) {
@@ -49,6 +47,17 @@ int config_load_models(const struct config *config, struct error *error)
 		free(entries[i]);
 	}
 	free(entries);
-	catalogue_build();
 	return 0;
+}
+
+int config_load_models(const struct config *config, struct error *error)
+{
+	int r;
+
+	if (!config->usual_model_dir)
+		return 0;
+	r = config_add_models(config->model_dir, config->usual_model_dir, error);
+	if (r == 0)
+		catalogue_build();
+	return r;
 }

@@ -80,6 +80,12 @@ void catalogue_add_broken(const char *path, const struct error *error)
 	add_file(path, "")->problem = arena_text(&pending.arena, error->text);
 }
 
+void catalogue_add_shipped(void)
+{
+	FOR_EACH(shipped, description_files)
+		add_file(shipped->name, shipped->data)->is_shipped = true;
+}
+
 static bool is_builtin(const char *name)
 {
 	for (size_t i = 0; builtin_models[i]; i++)
@@ -98,36 +104,63 @@ static const struct file *find_shipped_controller(const char *name)
 	return NULL;
 }
 
-static const struct source *find_controller(const char *name, struct error *error)
+char *catalogue_names(bool of_controllers)
 {
-	const struct file *file = find_shipped_controller(name);
+	char *names = NULL;
+
+	for (size_t i = 0; i < pending.count; i++)
+		if (find_file(pending.files[i].source.name, of_controllers) == &pending.files[i])
+			names_add(&names, pending.files[i].source.name);
+	return names;
+}
+
+static const struct source *find_source(const char *name, bool is_controller, struct error *error)
+{
+	const struct file *file = is_controller ? find_shipped_controller(name) : NULL;
 	_free_ char *names = NULL;
 
-	file = file ? file : find_file(name, true);
+	file = file ? file : find_file(name, is_controller);
 	if (file && !file->problem)
 		return &file->source;
 	if (file) {
 		(void)error_set(error, EINVAL, "%s", file->problem);
 		return NULL;
 	}
-	(void)error_set(error, EINVAL, "unknown controller \"%.80s\"", name);
-	for (size_t i = 0; i < pending.count; i++)
-		if (pending.files[i].is_controller)
-			names_add(&names, pending.files[i].source.name);
+	(void)error_set(error, EINVAL, "unknown %s \"%.80s\"",
+			is_controller ? "controller" : "model", name);
+	names = catalogue_names(is_controller);
 	error_offer(error, name, names);
 	return NULL;
 }
 
-static int check_name(const struct file *file, struct error *error)
+const struct source *catalogue_find_controller(const char *name, struct error *error)
 {
-	const char *name = file->source.name;
-	const struct file *first = find_file(name, file->is_controller);
-	int r = text_check_name(file->is_controller ? "controller" : "model", name, error);
+	return find_source(name, true, error);
+}
 
-	if (r == 0 &&
-	    (file->is_controller ? find_shipped_controller(name) != NULL : is_builtin(name)))
+const struct source *catalogue_find_module(const char *name, struct error *error)
+{
+	if (!is_builtin(name))
+		return find_source(name, false, error);
+	(void)error_set(error, EINVAL, "%s is built in, and has no module file", name);
+	return NULL;
+}
+
+int catalogue_check_name(const char *name, bool is_controller, struct error *error)
+{
+	int r = text_check_name(is_controller ? "controller" : "model", name, error);
+
+	if (r == 0 && (is_controller ? find_shipped_controller(name) != NULL : is_builtin(name)))
 		r = error_set(error, EINVAL, "%s is part of paneld; give the file another name",
 			      name);
+	return r;
+}
+
+static int check_name(const struct file *file, struct error *error)
+{
+	const struct file *first = find_file(file->source.name, file->is_controller);
+	int r = catalogue_check_name(file->source.name, file->is_controller, error);
+
 	if (r == 0 && first != file)
 		r = error_set(error, EINVAL, "%s has the same name", first->source.path);
 	if (r < 0)
@@ -148,7 +181,7 @@ static const struct model *build_file(const struct file *file, struct error *err
 	if (!file->is_controller && !file->is_shipped)
 		source.text = arena_text(&built.arena, source.text);
 	if (!file->is_controller)
-		return described_build(&source, find_controller, &built.arena, error);
+		return described_build(&source, catalogue_find_controller, &built.arena, error);
 	if (!file->is_shipped)
 		controller_free(controller_read(source.name, source.path, source.text, false,
 						&pending.arena, error));
@@ -182,8 +215,7 @@ void catalogue_build(void)
 	struct error error;
 
 	forget_models();
-	FOR_EACH(shipped, description_files)
-		add_file(shipped->name, shipped->data)->is_shipped = true;
+	catalogue_add_shipped();
 	while (builtin_models[builtin_count])
 		builtin_count++;
 	list = arena_alloc(&built.arena, (builtin_count + pending.count + 1) * sizeof(void *));

@@ -14,3 +14,12 @@ void catalogue_build(void);
 void catalogue_free(void);
 /* What is wrong with the user's files. Ends with NULL. */
 const char *const *catalogue_warnings(void);
+
+/* To look at the files instead of building them: this adds the shipped ones after the user's. */
+void catalogue_add_shipped(void);
+const struct source *catalogue_find_controller(const char *name, struct error *error);
+const struct source *catalogue_find_module(const char *name, struct error *error);
+/* A new list of names that reads "one, two". */
+char *catalogue_names(bool of_controllers);
+/* Whether a user's file may have that name. */
+int catalogue_check_name(const char *name, bool is_controller, struct error *error);

@@ -146,7 +146,8 @@ static void read_section(struct description *description, struct reader *reader)
 	const char *name = reader->section->name;
 
 	if (strcasecmp(name, "timing") == 0) {
-		read_timing(description, reader);
+		if (!description->is_draft)
+			read_timing(description, reader);
 	} else if (strcasecmp(name, "init") == 0) {
 		description->init_section = reader->section;
 		initlist_read(&description->init, controller, reader, false);
@@ -185,7 +186,8 @@ static void set_notes(struct description *description)
 	if (!controller->tables && !controller->burn_count)
 		notes[count++] =
 			"There is no burn guard: the commands that program this controller's memory are not known.";
-	if (controller->pixel_hz && description->timing->clock_hz.typ > controller->pixel_hz)
+	if (controller->pixel_hz && description->timing &&
+	    description->timing->clock_hz.typ > controller->pixel_hz)
 		notes[count++] = "The pixel clock is faster than the controller is rated for.";
 	if (controller->vcom.name && !model_field(description->model, "vcom"))
 		notes[count] =
@@ -236,7 +238,7 @@ static void read_sections(struct description *description, struct section *secti
 		if (section != description->head)
 			read_section(description, &reader);
 	}
-	if (!description->timing && !description->controller->tables)
+	if (!description->timing && !description->controller->tables && !description->is_draft)
 		reader_fail(&head, "the section [timing] is missing");
 	if (!description->init_section)
 		reader_fail(&head, "the section [init] is missing");
@@ -244,14 +246,15 @@ static void read_sections(struct description *description, struct section *secti
 		make_model(description);
 }
 
-const struct model *described_build(const struct source *module, controller_finder *find,
-				    struct arena *arena, struct error *error)
+struct description *described_read(const struct source *module, controller_finder *find,
+				   bool is_draft, struct arena *arena, struct error *error)
 {
-	_free_ struct description *description = xcalloc(1, sizeof(*description));
+	struct description *description = xcalloc(1, sizeof(*description));
 	struct section *sections;
 
 	description->arena = arena;
 	description->error = error;
+	description->is_draft = is_draft;
 	description->model = arena_alloc(arena, sizeof(*description->model));
 	description->model->name = arena_text(arena, module->name);
 	memset(description->signals, -1, sizeof(description->signals));
@@ -266,9 +269,29 @@ const struct model *described_build(const struct source *module, controller_find
 	else if (!error->code)
 		read_sections(description, sections, find);
 	sections_free(sections);
+	description->model->file = module->text;
+	if (!error->code)
+		return description;
+	described_free(description);
+	return NULL;
+}
+
+void described_free(struct description *description)
+{
+	if (!description)
+		return;
 	controller_free(description->controller);
 	free(description->init.items);
 	free(description->sleep.items);
-	description->model->file = module->text;
-	return error->code ? NULL : description->model;
+	free(description);
+}
+
+const struct model *described_build(const struct source *module, controller_finder *find,
+				    struct arena *arena, struct error *error)
+{
+	struct description *description = described_read(module, find, false, arena, error);
+	const struct model *model = description ? description->model : NULL;
+
+	described_free(description);
+	return model;
 }

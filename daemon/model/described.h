@@ -17,18 +17,28 @@ typedef const struct source *controller_finder(const char *name, struct error *e
 const struct model *described_build(const struct source *module, controller_finder *find,
 				    struct arena *arena, struct error *error);
 
-/* The rest is for the files that do it. */
+/* The rest is for the files that do it, and for paneld-model. */
 struct description {
 	struct arena *arena;
 	struct error *error;
+	bool is_draft;
 	struct model *model;
 	struct controller *controller;
-	struct section *head, *init_section;
+	struct section *head, *init_section; /* only while it is read */
 	struct initlist init, sleep;
 	struct timing *timing; /* NULL if the file has none */
 	int signals[SIGNAL_COUNT]; /* -1 where it does not say */
 	double vcom_min, vcom_max; /* NaN likewise */
 };
+
+/*
+ * What described_build() reads on its way, or NULL after an error. A draft's [timing] is passed
+ * over, so its model can be explained and must not be driven.
+ */
+struct description *described_read(const struct source *module, controller_finder *find,
+				   bool is_draft, struct arena *arena, struct error *error);
+/* Its model lives on in the arena. */
+void described_free(struct description *description);
 
 /* Host registers. */
 #define HOST_INPUT HOST(0)
