@@ -1,7 +1,21 @@
 bin_PROGRAMS += paneld-model
 paneld_model_LDADD = libtools.la libdaemon.la
 paneld_model_SOURCES = \
-	tools/main.c
+	tools/check.c \
+	tools/commands.h \
+	tools/diff.c \
+	tools/identify.c \
+	tools/identify.h \
+	tools/import.c \
+	tools/main.c \
+	tools/module.c \
+	tools/module.h \
+	tools/say.c \
+	tools/say.h \
+	tools/show.c \
+	tools/summary.c
+
+dist_bashcompletion_DATA += tools/completion/paneld-model
 
 # All but the command line, so that the tests can link it too.
 noinst_LTLIBRARIES += libtools.la

@@ -1,0 +1,32 @@
+#include "say.h"
+
+#include "base/visible.h"
+
+#include <stdarg.h>
+#include <string.h>
+
+void say(FILE *out, const char *format, ...)
+{
+	char text[4096], shown[sizeof(text) * VISIBLE_GROWTH];
+	va_list arguments;
+	size_t length;
+
+	va_start(arguments, format);
+	vsnprintf(text, sizeof(text), format, arguments);
+	va_end(arguments);
+	for (length = strlen(text); length && text[length - 1] == ' ';)
+		length--;
+	text[length] = '\0';
+	visible_copy(shown, sizeof(shown), text, "");
+	fprintf(out, "%s\n", shown);
+}
+
+/* An error may go on in indented lines. */
+void say_error(const struct error *error)
+{
+	const char *prefix = "paneld-model: ", *line = error->text;
+
+	for (const char *end; (end = strstr(line, "\n  ")); line = end + 1, prefix = "")
+		say(stderr, "%s%.*s", prefix, (int)(end - line), line);
+	say(stderr, "%s%s", prefix, line);
+}
