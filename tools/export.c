@@ -91,12 +91,12 @@ static void esphome_begin(FILE *out, const struct list *list, const struct model
 		"# color_order, transform and invert_colors to agree with the list.\n"
 		"display:\n"
 		"  - platform: mipi_rgb\n"
-		"    model: CUSTOM\n"
-		"    dimensions:\n"
-		"      width: %u\n"
-		"      height: %u\n"
-		"    init_sequence:\n",
-		model->name, model->width, model->height);
+		"    model: CUSTOM\n",
+		model->name);
+	if (model->width)
+		fprintf(out, "    dimensions:\n      width: %u\n      height: %u\n", model->width,
+			model->height);
+	fputs("    init_sequence:\n", out);
 }
 
 static void esphome_command(FILE *out, const struct list_step *step)
