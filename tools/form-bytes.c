@@ -151,22 +151,35 @@ static bool is_list(const struct table *table)
 	return ok;
 }
 
+static bool is_name_of(const struct list *list, const struct token *token)
+{
+	return list && list->name && token_is(token, list->name);
+}
+
 void form_bytes_find(const struct input *input, struct lists *lists)
 {
+	struct list *list = NULL;
+
 	for (const struct token *at = input->tokens; at->kind != TOKEN_END; at++) {
 		bool is_named = at->kind == TOKEN_NAME && !is_constructor(at);
 		bool is_added = is_named && token_is(at + 1, "+");
 		struct table table;
-		struct list *list;
 
 		if (is_named ? !token_is(at + 1 + is_added, "=") : at != input->tokens)
 			continue;
+		if (is_added && is_name_of(list, at)) {
+			list_refuse(list, at, "this adds to the list; join the parts into one");
+			continue;
+		}
 		if (!find_table(input, is_named ? at + 2 + is_added : at, &table))
 			continue;
 		table.name = is_named ? at : NULL;
-		list = is_list(&table) ? read_table(&table, lists) : NULL;
-		if (list && is_added)
-			list_refuse(list, at, "this adds to a list; join the parts into one");
+		if (is_list(&table)) {
+			list = read_table(&table, lists);
+			if (is_added)
+				list_refuse(list, at,
+					    "this adds to a list; join the parts into one");
+		}
 		at = table.end - 1;
 	}
 }

@@ -5,6 +5,7 @@
 
 #include <string.h>
 
+#define WAIT_MARKERS "regflag_delay, regflag_mdelay, regflag_delay_ms, delay, delay_ms, cmd_delay"
 #define FIELDS_MAX 6
 #define FLAG_WAIT 0x80
 #define FLAG_END 0xff
@@ -36,7 +37,7 @@ static const struct designator {
 	{ "cmd, command, reg, addr, address", 'c' },
 	{ "data, params, parameters, para_list, args", 'd' },
 	{ "len, length, size, count, data_len, data_bytes, data_size", 'l' },
-	{ "delay, delay_ms, wait_ms", 'w' },
+	{ "delay_ms, wait_ms", 'w' },
 	{ "val, value", 'v' },
 	{ 0 },
 };
@@ -192,13 +193,12 @@ static bool is_last(const struct token *token)
 static bool read_marker(struct reader *reader, const struct row *row)
 {
 	const struct token *name = find_field(row, 'c')->first;
-	bool is_us = token_contains(name, "UDELAY") || token_contains(name, "_US");
+	bool is_us = is_among(name, "regflag_udelay, regflag_delay_us, delay_us");
 
-	if (token_contains(name, "END_OF") || token_contains(name, "_END") ||
-	    token_is(name, "END")) {
+	if (token_contains(name, "END_OF_TABLE") || is_among(name, "end, regflag_end, table_end")) {
 		if (!is_last(row->next))
 			list_refuse(reader->list, name, "the table goes on after its end mark");
-	} else if (token_contains(name, "DELAY") || token_contains(name, "WAIT")) {
+	} else if (is_us || is_among(name, WAIT_MARKERS)) {
 		uint32_t time =
 			read_field(reader, row, find_field(row, 'v') ? 'v' : 'l', UINT32_MAX);
 
@@ -206,8 +206,11 @@ static bool read_marker(struct reader *reader, const struct row *row)
 		    read_field(reader, row, 'w', UINT32_MAX))
 			list_refuse(reader->list, name, "it is not clear how long this row waits");
 		list_add_wait(reader->list, name, is_us ? time / 1000.0 : time);
-	} else if (token_contains(name, "FLAG")) {
-		list_refuse(reader->list, name, "this marker is neither a wait nor the end");
+	} else if (token_contains(name, "FLAG") || token_contains(name, "DELAY") ||
+		   token_contains(name, "WAIT") || token_contains(name, "_END")) {
+		list_refuse(
+			reader->list, name,
+			"this name may be a marker or a register; write DELAY, END or the register's number");
 	} else {
 		return false;
 	}

@@ -98,6 +98,8 @@ def test_a_table_is_chosen_by_name():
     ('init = (b"\\x11\\x00"\nb"\\xb1\\x02C")', "middle of a command"),
     ('\ninit = b"\\x11\\x00" + more', "computed"),
     ("commands[] = {0x0b1, 0x143, 0x011,\n-1};", "how long"),
+    ('init = b"\\x11\\x00"\ninit += more', "adds to"),
+    ("#define GATE_DELAY 0xC1\nregs[] = {{0x11, 0x00}, {GATE_DELAY, 0x20}};", "marker"),
     ("t[] = {-1, 0x11,\n-1, 0x29};", "-3"),
     ("init = <0x1000011\n0x1234>;", "too large"),
     ("panel-init-sequence = [15 00 01 b1\n43 05 78 01 11];", "type"),
