@@ -10,31 +10,32 @@
 #define EXPRESSION_TOKENS_MAX 96
 #define CASTS "uint8_t, uint16_t, uint32_t, u8, u16, u32, int, byte, BYTE, uchar, UCHAR"
 
-/* Linux's names for the MIPI display command set. */
+/* Linux's names for the MIPI display command set, and ESP-IDF's for the commonest. */
 static const struct {
 	const char *name;
 	int value;
+	const char *short_name;
 } standard_names[] = {
 	{ "NOP", 0x00 },
-	{ "SOFT_RESET", 0x01 },
-	{ "ENTER_SLEEP_MODE", 0x10 },
-	{ "EXIT_SLEEP_MODE", 0x11 },
+	{ "SOFT_RESET", 0x01, "LCD_CMD_SWRESET" },
+	{ "ENTER_SLEEP_MODE", 0x10, "LCD_CMD_SLPIN" },
+	{ "EXIT_SLEEP_MODE", 0x11, "LCD_CMD_SLPOUT" },
 	{ "ENTER_PARTIAL_MODE", 0x12 },
-	{ "ENTER_NORMAL_MODE", 0x13 },
-	{ "EXIT_INVERT_MODE", 0x20 },
-	{ "ENTER_INVERT_MODE", 0x21 },
+	{ "ENTER_NORMAL_MODE", 0x13, "LCD_CMD_NORON" },
+	{ "EXIT_INVERT_MODE", 0x20, "LCD_CMD_INVOFF" },
+	{ "ENTER_INVERT_MODE", 0x21, "LCD_CMD_INVON" },
 	{ "SET_GAMMA_CURVE", 0x26 },
-	{ "SET_DISPLAY_OFF", 0x28 },
-	{ "SET_DISPLAY_ON", 0x29 },
-	{ "SET_COLUMN_ADDRESS", 0x2a },
-	{ "SET_PAGE_ADDRESS", 0x2b },
-	{ "WRITE_MEMORY_START", 0x2c },
-	{ "SET_TEAR_OFF", 0x34 },
-	{ "SET_TEAR_ON", 0x35 },
-	{ "SET_ADDRESS_MODE", 0x36 },
+	{ "SET_DISPLAY_OFF", 0x28, "LCD_CMD_DISPOFF" },
+	{ "SET_DISPLAY_ON", 0x29, "LCD_CMD_DISPON" },
+	{ "SET_COLUMN_ADDRESS", 0x2a, "LCD_CMD_CASET" },
+	{ "SET_PAGE_ADDRESS", 0x2b, "LCD_CMD_RASET" },
+	{ "WRITE_MEMORY_START", 0x2c, "LCD_CMD_RAMWR" },
+	{ "SET_TEAR_OFF", 0x34, "LCD_CMD_TEOFF" },
+	{ "SET_TEAR_ON", 0x35, "LCD_CMD_TEON" },
+	{ "SET_ADDRESS_MODE", 0x36, "LCD_CMD_MADCTL" },
 	{ "EXIT_IDLE_MODE", 0x38 },
 	{ "ENTER_IDLE_MODE", 0x39 },
-	{ "SET_PIXEL_FORMAT", 0x3a },
+	{ "SET_PIXEL_FORMAT", 0x3a, "LCD_CMD_COLMOD" },
 	{ "SET_TEAR_SCANLINE", 0x44 },
 	{ "SET_DISPLAY_BRIGHTNESS", 0x51 },
 	{ "WRITE_CONTROL_DISPLAY", 0x53 },
@@ -263,6 +264,9 @@ void constants_collect(struct input *input)
 		_free_ char *name = xasprintf("MIPI_DCS_%s", row->name);
 
 		json_object_set_new(input->constants, name, json_integer(row->value));
+		if (row->short_name)
+			json_object_set_new(input->constants, row->short_name,
+					    json_integer(row->value));
 	}
 	for (const struct token *token = input->tokens; token->kind != TOKEN_END; token++) {
 		if (token->kind == TOKEN_DEFINE)

@@ -1,10 +1,10 @@
 /* Runs every reader over a file, and decides which of the lists found is the one that is meant. */
 #include "forms.h"
 
-#include <stdio.h>
 #include <string.h>
 
-#define NAMED_MAX 32
+#define NAMING_SIZE_MAX 150 /* of one list, and of the line that ends them */
+#define MENTIONS_MAX 12
 /* Past this, 10 and 28 are more likely registers of a page than Sleep In and Display Off. */
 #define EXIT_STEPS_MAX 8
 
@@ -22,6 +22,7 @@ static void (*const token_readers[])(const struct input *input, struct lists *li
 	form_bytes_find,
 	form_words_find,
 	form_tree_find,
+	form_calls_find,
 	NULL,
 };
 
@@ -32,6 +33,17 @@ static void run_readers(const struct input *input, struct lists *lists)
 			return;
 	for (size_t i = 0; token_readers[i]; i++)
 		token_readers[i](input, lists);
+}
+
+/* The rows of a table may look like calls. */
+static bool is_within_other_form(const struct list *list, const struct list *others)
+{
+	for (const struct list *other = others; other; other = other->next)
+		if (strcmp(list->form, "calls") == 0 && strcmp(other->form, "calls") != 0 &&
+		    other->count && other->first_line <= list->first_line &&
+		    list->last_line <= other->last_line && other->first_line < other->last_line)
+			return true;
+	return false;
 }
 
 void forms_find(const struct input *input, struct lists *lists)
@@ -45,7 +57,8 @@ void forms_find(const struct input *input, struct lists *lists)
 		struct list **link = &lists->first;
 
 		next = list->next;
-		if (list->count == 0 && !list->refusal) {
+		if ((list->count == 0 && !list->refusal) ||
+		    is_within_other_form(list, lists->first)) {
 			list_free(list);
 			continue;
 		}
@@ -83,43 +96,99 @@ static bool is_exit(const struct list *list)
 	       (sends(list, 0x28) || sends(list, 0x10));
 }
 
+/* Only lists of the highest rank in a file compete. */
+enum rank {
+	RANK_EXIT,
+	RANK_PART,
+	RANK_MINOR,
+	RANK_START
+};
+
+static enum rank rank_of(const struct list *list)
+{
+	return is_exit(list)	? RANK_EXIT
+	       : list->is_part	? RANK_PART
+	       : list->is_minor ? RANK_MINOR
+				: RANK_START;
+}
+
 static void refuse_choice(const struct input *input, const struct lists *lists, const char *why,
 			  struct error *error)
 {
-	_free_ char *text = NULL;
-	size_t size, count = 0;
-	FILE *out = open_memstream(&text, &size);
+	static const char *const notes[] = { " (turns the panel off)", " (part of another)",
+					     " (a few commands)", "" };
+	size_t count = 0;
 
-	for (const struct list *list = lists->first; out && list; list = list->next)
-		if (count++ < NAMED_MAX)
-			fprintf(out, "\n  %s%s%u-%u", list->name ?: "", list->name ? " " : "",
-				list->first_line, list->last_line);
-	if (out)
-		fclose(out);
-	error_set(error, EINVAL, "%s: %s; choose with --list NAME or --lines A-B:%s", input->path,
-		  why, text ?: "");
+	error_set(error, EINVAL, "%s: %s; choose with --list NAME or --lines A-B:", input->path,
+		  why);
+	/* The likeliest come first, as there may be no room for all. */
+	for (int rank = RANK_START; rank >= RANK_EXIT; rank--) {
+		for (const struct list *list = lists->first; list; list = list->next) {
+			if ((int)rank_of(list) != rank ||
+			    strlen(error->text) + NAMING_SIZE_MAX > sizeof(error->text))
+				continue;
+			error_append(error, "%s %s%s%u-%u%s", count ? "," : "", list->name ?: "",
+				     list->name ? " " : "", list->first_line, list->last_line,
+				     notes[rank]);
+			count++;
+		}
+	}
+	if (count < lists->count)
+		error_append(error, ", and %zu more", lists->count - count);
+}
+
+/* A driver may send a table, and then Sleep Out from another function. */
+static void mention_others(const struct lists *lists, const struct list *chosen)
+{
+	size_t count = 0;
+
+	for (const struct list *list = lists->first; list; list = list->next) {
+		enum rank rank = rank_of(list);
+
+		if (list == chosen || (rank == RANK_PART && !chosen->is_part) ||
+		    (rank == RANK_START && !chosen->is_part && strcmp(list->form, "calls") != 0) ||
+		    count++ >= MENTIONS_MAX)
+			continue;
+		json_array_append_new(
+			chosen->remarks,
+			json_sprintf(
+				"%u: %s (lines %u-%u) %s", list->first_line,
+				list->name ?: "another list", list->first_line, list->last_line,
+				rank == RANK_EXIT
+					? "turns the panel off, and is left out"
+					: "sends commands too, and is left out; add them if they belong to the start"));
+	}
 }
 
 const struct list *forms_choose(const struct input *input, const struct lists *lists,
 				const char *name, struct error *error)
 {
 	const struct list *chosen = NULL;
+	enum rank best = RANK_EXIT;
 	size_t count = 0;
 
+	for (const struct list *list = lists->first; list; list = list->next)
+		best = MAX(best, rank_of(list));
 	for (const struct list *list = lists->first; list; list = list->next) {
-		if (name ? list->name && strcmp(list->name, name) == 0
-			 : lists->count == 1 || !is_exit(list)) {
+		if (name ? list->name && strcmp(list->name, name) == 0 : rank_of(list) == best) {
 			chosen = list;
 			count++;
 		}
 	}
-	if (!lists->first)
-		error_set(error, EINVAL, "%s: no init list was found", input->path);
-	else if (count != 1)
-		refuse_choice(input, lists, count ? "it has several lists" : "no such list", error);
-	else if (chosen->refusal)
+	if (!lists->first) {
+		error_set(
+			error, EINVAL,
+			"%s: no init list was found%s; bring the file that has the commands as numbers, in calls such as WriteCommand(0x11), a table, an array or a device tree's property",
+			input->path, input->last_line < UINT32_MAX ? " in those lines" : "");
+	} else if (count != 1) {
+		refuse_choice(input, lists,
+			      count ? "it has several lists" : "it has no list of that name",
+			      error);
+	} else if (chosen->refusal) {
 		error_set(error, EINVAL, "%s:%s", input->path, chosen->refusal);
-	else
+	} else {
+		mention_others(lists, chosen);
 		return chosen;
+	}
 	return NULL;
 }

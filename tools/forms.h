@@ -24,6 +24,8 @@ void form_gfx_find(const struct input *input, struct lists *lists);
 void form_bytes_find(const struct input *input, struct lists *lists);
 void form_words_find(const struct input *input, struct lists *lists);
 void form_tree_find(const struct input *input, struct lists *lists);
+/* It comes last: it gives its weakest finds only where there are no others. */
+void form_calls_find(const struct input *input, struct lists *lists);
 
 /* forms.c */
 /* Runs the readers. It leaves no list that has neither a step nor a refusal. */

@@ -4,6 +4,7 @@
 #include "input.h"
 
 #define LISTS_MAX 256
+#define LIST_MINOR_COMMANDS 4
 
 struct list_step {
 	bool is_wait;
@@ -25,6 +26,8 @@ struct list {
 	char *refusal; /* the first reason not to trust it, after its line; or NULL */
 	json_t *remarks; /* strings, likewise with their line */
 	uint32_t condition;
+	bool is_minor; /* a function of a few commands, such as one that sets the brightness */
+	bool is_part; /* another list has all its steps */
 	struct list *next;
 };
 

@@ -20,10 +20,16 @@ dist_bashcompletion_DATA += tools/completion/paneld-model
 # All but the command line, so that the tests can link it too.
 noinst_LTLIBRARIES += libtools.la
 libtools_la_SOURCES = \
+	tools/calls-arguments.c \
+	tools/calls-functions.c \
+	tools/calls-names.c \
+	tools/calls-statements.c \
+	tools/calls.h \
 	tools/constant.c \
 	tools/export.c \
 	tools/export.h \
 	tools/form-bytes.c \
+	tools/form-calls.c \
 	tools/form-esphome.c \
 	tools/form-gfx.c \
 	tools/form-lines.c \
