@@ -159,8 +159,6 @@ static const char *find_problem(const struct survey *survey, const struct action
 {
 	const struct action *model = action->helper ? NULL : survey->model;
 
-	if (action->is_looped)
-		return "is in a loop, and nothing is run here; bring the list written out, or the table that the loop sends";
 	if (action->block != survey->first->block)
 		return "is not in the same branch as the list's first command; keep only the branch that applies, or choose it with --lines";
 	if (action->problem || action->role == ROLE_WAIT)
@@ -261,6 +259,11 @@ static void fill_list(struct list *list, const struct reader *reader, const stru
 	unsigned int units_remarked = 0;
 
 	check_arguments(list, survey);
+	/* A loop says more than the declaration before it. */
+	for (const struct action *action = survey->first; action <= survey->last; action++)
+		if (action->is_looped)
+			refuse(list, action,
+			       "is in a loop, and nothing is run here; bring the list written out, or the table that the loop sends");
 	for (const struct action *action = reader->actions;
 	     action < reader->actions + reader->count; action++) {
 		bool is_last_wait = action > survey->last && action->role == ROLE_WAIT &&
@@ -301,6 +304,8 @@ static bool only_calls_list(const struct reader *reader, const struct survey *su
 	    survey->first->helper->name->line < reader->input.first_line ||
 	    survey->first->helper->name->line > reader->input.last_line)
 		return false;
+	if (survey->first->helper->list && !survey->first->helper->list->refusal)
+		return true;
 	for (open = at + 1; !open->starts_line && !open->span && !token_is(open, ";");)
 		open++;
 	for (at = open + 1; at < open + open->span; at = argument_end(at, open + open->span) + 1)
@@ -326,9 +331,11 @@ static bool read_list(struct reader *reader, const struct function *function, st
 		return true;
 	list = list_begin(lists, FORM, function->name, survey.first->at);
 	fill_list(list, reader, &survey);
+	/* A caller that cannot be read must not stand in the way of the list that it calls. */
+	if (list->refusal && survey.largest_part > LIST_MINOR_COMMANDS)
+		survey.commands -= survey.largest_part;
 	list->is_minor =
-		(function->name || !survey.own_sends) &&
-		survey.commands - (list->refusal ? survey.largest_part : 0) <= LIST_MINOR_COMMANDS;
+		(function->name || !survey.own_sends) && survey.commands <= LIST_MINOR_COMMANDS;
 	if (definition)
 		definition->list = list;
 	for (size_t i = 0; !list->refusal && i < reader->count; i++)

@@ -17,13 +17,8 @@ static bool (*const file_readers[])(const struct input *input, struct lists *lis
 };
 
 static void (*const token_readers[])(const struct input *input, struct lists *lists) = {
-	form_rows_find,
-	form_gfx_find,
-	form_bytes_find,
-	form_words_find,
-	form_tree_find,
-	form_calls_find,
-	NULL,
+	form_rows_find,	 form_gfx_find, form_bytes_find, form_words_find, form_tree_find,
+	form_calls_find, NULL,
 };
 
 static void run_readers(const struct input *input, struct lists *lists)
@@ -82,16 +77,23 @@ static bool sends(const struct list *list, uint8_t command)
 	return false;
 }
 
+static bool is_named(const struct list *list, const char *const *parts)
+{
+	while (list->name && *parts && !strcasestr(list->name, *parts))
+		parts++;
+	return list->name && *parts;
+}
+
 static bool is_exit(const struct list *list)
 {
-	static const char *const parts[] = { "exit",	"deinit",  "uninit", "unprepare",
-					     "disable", "suspend", "_off",   "shutdown" };
+	static const char *const parts[] = { "exit",	  "deinit",   "uninit",
+					     "unprepare", "disable",  "suspend",
+					     "_off",	  "shutdown", NULL };
 
 	if (sends(list, 0x11) || sends(list, 0x29))
 		return false;
-	for (size_t i = 0; list->name && i < ARRAY_SIZE(parts); i++)
-		if (strcasestr(list->name, parts[i]) && !strcasestr(list->name, "exit_sleep"))
-			return true;
+	if (is_named(list, parts) && !strcasestr(list->name, "exit_sleep"))
+		return true;
 	return !list->refusal && list->count <= EXIT_STEPS_MAX &&
 	       (sends(list, 0x28) || sends(list, 0x10));
 }
@@ -112,6 +114,15 @@ static enum rank rank_of(const struct list *list)
 				: RANK_START;
 }
 
+/* A driver whose list was not recognised still has its function for Display On. */
+static bool is_leftover(const struct list *list)
+{
+	static const char *const parts[] = { "init",	"setup",  "begin", "start",
+					     "prepare", "config", NULL };
+
+	return list->is_minor && list->name && !is_named(list, parts);
+}
+
 static void refuse_choice(const struct input *input, const struct lists *lists, const char *why,
 			  struct error *error)
 {
@@ -119,7 +130,7 @@ static void refuse_choice(const struct input *input, const struct lists *lists, 
 					     " (a few commands)", "" };
 	size_t count = 0;
 
-	error_set(error, EINVAL, "%s: %s; choose with --list NAME or --lines A-B:", input->path,
+	error_set(error, EINVAL, "%s: %s choose with --list NAME or --lines A-B:", input->path,
 		  why);
 	/* The likeliest come first, as there may be no room for all. */
 	for (int rank = RANK_START; rank >= RANK_EXIT; rank--) {
@@ -182,10 +193,15 @@ const struct list *forms_choose(const struct input *input, const struct lists *l
 			input->path, input->last_line < UINT32_MAX ? " in those lines" : "");
 	} else if (count != 1) {
 		refuse_choice(input, lists,
-			      count ? "it has several lists" : "it has no list of that name",
+			      count ? "it has several lists;" : "it has no list of that name;",
 			      error);
 	} else if (chosen->refusal) {
 		error_set(error, EINVAL, "%s:%s", input->path, chosen->refusal);
+	} else if (!name && is_leftover(chosen)) {
+		refuse_choice(
+			input, lists,
+			"it has a few commands, but no init list was found; bring the file with the whole list, or",
+			error);
 	} else {
 		mention_others(lists, chosen);
 		return chosen;
