@@ -58,9 +58,22 @@ panelctl_SOURCES = \
 	client/panelctl/output.c \
 	client/panelctl/output.h \
 	client/panelctl/request.c \
+	client/panelctl/timing-file.c \
+	client/panelctl/timing-file.h \
+	daemon/base/error.c \
 	daemon/base/names.c \
+	daemon/base/text.c \
 	daemon/base/typed.c \
-	daemon/base/visible.c
+	daemon/base/util.c \
+	daemon/base/visible.c \
+	tools/constant.c \
+	tools/host-timing-convert.c \
+	tools/host-timing-keys.c \
+	tools/host-timing-lines.c \
+	tools/host-timing-scan.c \
+	tools/host-timing.c \
+	tools/input.c \
+	tools/token.c
 
 bashcompletiondir = $(datadir)/bash-completion/completions
 dist_bashcompletion_DATA = client/panelctl/completion/panelctl

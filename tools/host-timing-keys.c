@@ -201,6 +201,26 @@ static double read_value(const struct input *input, const struct token *at)
 	return at->starts_line || at->kind == TOKEN_NAME || is_sign_of(at, ",;})") ? value : NAN;
 }
 
+/* Linux drivers end theirs in "/ 1000", and a constant may leave no remainder unless it is real. */
+static double read_kilohertz(const struct input *input, const struct token *at)
+{
+	struct token copy[64];
+	size_t count = 1;
+
+	for (copy[0] = at[-1]; count < ARRAY_SIZE(copy) - 1 && at->kind != TOKEN_END; at++) {
+		copy[count++] = *at;
+		if (token_is(at - 1, "/") && token_is(at, "1000") && is_sign_of(at + 1, ",;}")) {
+			copy[count - 1].text = "1000.";
+			copy[count - 1].length++;
+			copy[count] = (struct token){ "", .starts_line = true };
+			return floor(read_value(input, copy + 1));
+		}
+		if (is_sign_of(at, ",;}"))
+			break;
+	}
+	return NAN;
+}
+
 static double read_clock(const struct input *input, const struct token *at, enum reading reading)
 {
 	double value = read_hertz(at);
@@ -208,6 +228,8 @@ static double read_clock(const struct input *input, const struct token *at, enum
 	if (!isnan(value))
 		return value;
 	value = read_value(input, at);
+	if (reading == KHZ && isnan(value))
+		value = read_kilohertz(input, at);
 	if (reading == ANY_UNIT && value < 1000 && value == trunc(value))
 		return NAN;
 	if (reading == MHZ || (reading == ANY_UNIT && value < 1000))

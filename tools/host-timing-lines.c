@@ -140,8 +140,7 @@ bool timing_read_line(const struct token *token, struct drafts *drafts)
 	struct draft draft;
 	char word[WORD_SIZE];
 
-	if (token->kind != TOKEN_NAME ||
-	    !(token_is(at, "=") || at->kind == TOKEN_STRING || token_is(at, ":")))
+	if (token->kind != TOKEN_NAME || !(token_is(at, "=") || at->kind == TOKEN_STRING))
 		return false;
 	draft = (struct draft){ .line = token->line };
 	at++;
@@ -154,7 +153,7 @@ bool timing_read_line(const struct token *token, struct drafts *drafts)
 		   strcmp(word, "vc4_kms_dpi_generic") == 0) {
 		read_overlay(at, &draft);
 	} else {
-		if (token_is(token, "dpi_output_format"))
+		if (token_is(token, "dpi_output_format") && at->kind == TOKEN_NUMBER)
 			draft_put(&drafts->bus, OUTPUT_FORMAT, take_number(&at), token->line);
 		return false;
 	}

@@ -1,4 +1,5 @@
 #include "cli.h"
+#include "timing-file.h"
 
 #include <string.h>
 
@@ -66,21 +67,31 @@ int run_models(struct cli *cli)
 	return cli_show(cli, "GET", cli_path("/models"), NULL, print_models);
 }
 
-static int check_timing(struct cli *cli, const char *panel, const char *model, const char *input)
+static int read_timing(struct cli *cli, const char *path, json_t **timing)
 {
-	const char *path = cli_option(cli, "check");
-	json_auto_t *reply = NULL;
-	_free_ char *text = NULL;
-	json_error_t failure;
-	json_t *host;
-	size_t size;
+	json_auto_t *remarks = json_array();
+	_free_ char *text = NULL, *problem = NULL;
+	const json_t *remark;
+	size_t size, i;
 	int r = cli_read_file(path, &text, &size);
 
 	if (r)
 		return r;
-	host = json_loadb(text, size, 0, &failure);
-	if (!host)
-		return cli_usage(cli, "%s:%d: %s", path, failure.line, failure.text);
+	problem = timing_file_read(path, text, size, timing, remarks);
+	json_array_foreach(remarks, i, remark)
+		print_error("%s: %s", path, json_string_value(remark));
+	return problem ? cli_usage(cli, "%s", problem) : 0;
+}
+
+static int check_timing(struct cli *cli, const char *panel, const char *model, const char *input)
+{
+	const char *path = cli_option(cli, "check");
+	json_auto_t *reply = NULL;
+	json_t *host;
+	int r = read_timing(cli, path, &host);
+
+	if (r)
+		return r;
 	r = cli_call(cli, "POST",
 		     panel ? cli_path("/panels/%s/timing/check", panel)
 			   : cli_path("/models/%s/timing/check?input=%s", model, input),

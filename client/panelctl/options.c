@@ -33,7 +33,7 @@ const struct cli_option cli_options[] = {
 	{ "dates", "ORDER", "how to read 01/02/03: dmy, mdy or ymd" },
 	{ "input", "NAME", "the video format" },
 	{ "format", "FORMAT", "of a timing: json, dts, rpi or modeline; of records: csv or json" },
-	{ "check", "FILE", "hold the host's timing in FILE, as JSON, against the limits" },
+	{ "check", "FILE", "check the timing in FILE: JSON, dts, config.txt, a modeline..." },
 	{ "vcd", NULL, "write a value change dump, for PulseView" },
 	{ "last", "N", "only the last N events" },
 	{ "after", "SEQ", "only the events after that one" },
