@@ -21,12 +21,7 @@ void say(FILE *out, const char *format, ...)
 	fprintf(out, "%s\n", shown);
 }
 
-/* An error may go on in indented lines. */
 void say_error(const struct error *error)
 {
-	const char *prefix = "paneld-model: ", *line = error->text;
-
-	for (const char *end; (end = strstr(line, "\n  ")); line = end + 1, prefix = "")
-		say(stderr, "%s%.*s", prefix, (int)(end - line), line);
-	say(stderr, "%s%s", prefix, line);
+	say(stderr, "paneld-model: %s", error->text);
 }
