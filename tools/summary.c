@@ -71,6 +71,21 @@ struct walk {
 	char *added;
 };
 
+static const char *held_back_by(const struct step *wait)
+{
+	const struct step *next = wait;
+
+	if (wait[-1].op == STEP_CONFIGURE)
+		return "the light";
+	while (next->op == STEP_WAIT)
+		next++;
+	if (next->op == STEP_SEND && next[1].op == STEP_MARK && next[1].target == MARK_WAKE)
+		return "sleep-out";
+	if (next->op == STEP_SEND && next[1].op == STEP_MARK && next[1].target == MARK_SLEEP)
+		return "sleep-in";
+	return "the next command";
+}
+
 static void walk_wait(struct walk *walk, const struct step *step)
 {
 	const struct item *since = walk->marks[step->target].item;
@@ -81,10 +96,11 @@ static void walk_wait(struct walk *walk, const struct step *step)
 	if (!since || waited_us >= step->value)
 		return;
 	walk->now_us += step->value - waited_us;
-	say_warning("line %u: the wait after %02X (%s) is too short; paneld makes it %g ms%s",
-		    line_of(walk->module, since), (uint16_t)since->address,
-		    module_title(walk->module, since->address), step->value / 1000.0,
-		    step[-1].op == STEP_CONFIGURE ? " before the light" : "");
+	say_warning(
+		"line %u: the wait after %02X (%s) is too short; paneld makes it %g ms before %s",
+		line_of(walk->module, since), (uint16_t)since->address,
+		module_title(walk->module, since->address), step->value / 1000.0,
+		held_back_by(step));
 }
 
 static void walk_command(struct walk *walk, const struct step *step)
