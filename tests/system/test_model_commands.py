@@ -95,6 +95,34 @@ def test_a_given_controller_wins_and_is_doubted():
     assert (result.returncode, result.stdout) == (1, "") and "st7701s" in result.stderr
 
 
+def wide(*pairs):
+    return "".join(f"SetCommand(0x{pair[:4]}); SetData(0x{pair[5:]});\n" for pair in pairs)
+
+
+def test_wide_addresses_are_joined_only_for_a_given_controller():
+    pairs = ["FF00 77", "FF01 01", "FF02 00", "FF03 00", "FF04 11", "B100 40"]
+    result = run("import", "-", stdin=wide(*pairs))
+    assert steps(result.stdout) == pairs and "address_bits = 16" in result.stdout
+    assert "--controller st7701s" in result.stderr
+    result = run("import", "-", "--controller", "st7701s", stdin=wide(*pairs))
+    assert steps(result.stdout) == LIST[:2] and "framing = 16-bit\n" in result.stdout
+    result = run("import", "-", "--controller", "st7701s", stdin=wide(*pairs, "B102 01"))
+    assert (result.returncode, result.stdout) == (1, "")
+
+
+def test_an_imported_lock_is_named_by_the_sources_line():
+    result = run("import", "-", stdin=wide("FF00 80", "FF01 09", "FF80 80", "FF00 FF"))
+    assert "controller = otm8009a" in result.stdout
+    assert "line 4: the list ends by locking" in result.stderr
+
+
+def test_the_timing_is_found_outside_the_chosen_lines(tmp_path):
+    text = "W_C(0x36); W_D(0x08);\nW_C(0x11);\n" + timing(tmp_path, 12_000_000).read_text()
+    result = run("import", "-", "--lines", "1-2", stdin=text)
+    assert steps(result.stdout) == ["36 08", "11"] and "\nhactive = 400\n" in result.stdout
+    assert run("check", "-", stdin=result.stdout).returncode == 0
+
+
 def test_a_users_controller_is_identified(tmp_path):
     (tmp_path / "acme1.controller").write_text(
         "[controller]\nframing = 8-bit\nchip_select = word\nwrite_hz = 1000000\nidentify = B9 12\n")
