@@ -111,7 +111,8 @@ int command_export(const struct arguments *arguments, struct error *error)
 		say_warning("%s", module.timing_error.text);
 	make_list(&module, &list);
 	/* It goes into a comment, and a file may be called anything. */
-	if (text_check_name("model", module.source.name, error) < 0)
+	if (strcmp(module.source.path, "-") == 0 ||
+	    text_check_name("model", module.source.name, error) < 0)
 		module.description->model->name = "a module";
 	list.framing = module.description->model->formats[0].name;
 	return export_write(stdout, arguments->format, &list, module.description->model, error);
