@@ -36,7 +36,8 @@ void parts_split(struct parts *parts, const struct token *first, const struct to
 	*to++ = ' ';
 	for (const struct token *token = first; token <= last && to < limit; token++) {
 		const unsigned char *at = (const unsigned char *)token->text;
-		const unsigned char *end = at + token->length, *joint = NULL;
+		const unsigned char *end = at + MIN(token->length, sizeof(parts->text)),
+				    *joint = NULL;
 
 		for (; token->kind == TOKEN_NAME && at < end && to < limit; at++) {
 			if (to[-1] != ' ' && (*at == '_' || at == joint || begins_part(at, end)))
@@ -110,7 +111,10 @@ enum role parts_role(const struct parts *parts)
 	if (parts_have(parts, "print printf println printk puts log logi logd logw loge logger "
 			      "logging dbg debug pr warn") ||
 	    strstr(parts->text, " dev err ") || strstr(parts->text, " dev info "))
-		return ROLE_LOG;
+		return ROLE_IDLE;
+	if (parts_have(parts, "begin start end") && parts_have(parts, "transaction write") &&
+	    !parts_have(parts, COMMANDS " " DATA " reg ram gram memory"))
+		return ROLE_IDLE;
 	if (parts_have(parts, "gpio gpiod pin pins digital analog iic wire uart usart serial "
 			      "eeprom flash touch pwm backlight bl led regulator nvic rcc") ||
 	    strstr(parts->text, " i 2 c "))

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #define NESTING_MAX 24
+#define HEADER_TOKENS_MAX 64
 #define SHORT_STATEMENT_TOKENS 16
 
 struct place {
@@ -156,7 +157,9 @@ static bool read_helper(struct reader *reader, const struct place *place, const 
 	if (!function || function->is_defined_twice || function->body == function->end ||
 	    (function->name->kind == TOKEN_DEFINE && !function->parameters && call->open))
 		return false;
-	size = (size_t)(function->end - function->name);
+	/* Long names and strings take time too. */
+	size = (size_t)(function->end - function->name +
+			(function->end->text - function->name->text) / 16);
 	if (size > reader->budget) {
 		add_action(reader, place, call->first, ROLE_COMMAND)->problem =
 			"calls helpers too often to follow; write their commands in their place";
@@ -197,8 +200,8 @@ static void read_call(struct reader *reader, const struct place *place, const st
 	/* send_init_commands(ctx) is a helper, whatever its name says. */
 	is_bare = role != ROLE_WAIT && parts_have(&parts, "init initial sequence seq commands") &&
 		  call->open->span <= 2 && call->open[1].kind != TOKEN_NUMBER;
-	role = is_bare && role != ROLE_BOARD && role != ROLE_LOG ? ROLE_UNKNOWN : role;
-	if (role == ROLE_LOG)
+	role = is_bare && role != ROLE_BOARD && role != ROLE_IDLE ? ROLE_UNKNOWN : role;
+	if (role == ROLE_IDLE)
 		return;
 	if (role != ROLE_DATA && role != ROLE_DRAW &&
 	    (role != ROLE_WAIT || parts_unit(&parts) == UNIT_NONE ||
@@ -306,7 +309,8 @@ static const struct token *read_control(struct reader *reader, struct place plac
 	size_t start = reader->count;
 	bool does_more = false;
 
-	while (reader->is_python && colon < end && !colon->starts_line && !token_is(colon, ":"))
+	while (reader->is_python && colon < end && colon - at < HEADER_TOKENS_MAX &&
+	       !colon->starts_line && !token_is(colon, ":"))
 		colon = token_skip(colon, end);
 	if (reader->is_python && colon < end && token_is(colon, ":"))
 		body = colon + 1;

@@ -14,7 +14,7 @@ enum role {
 	ROLE_WRITE, /* the same, but one argument alone could be either */
 	ROLE_DATA,
 	ROLE_WAIT,
-	ROLE_LOG,
+	ROLE_IDLE, /* logs, or takes the bus */
 	ROLE_BOARD, /* pins, power, memory and other devices */
 	ROLE_DRAW,
 };

@@ -294,6 +294,13 @@ static void fill_list(struct list *list, const struct reader *reader, const stru
 		check_one_list(list);
 }
 
+static bool draws(const struct function *function)
+{
+	return function->name &&
+	       name_has(function->name, "window windows cursor draw fill rotation direction") &&
+	       !name_has(function->name, "init");
+}
+
 /* Such a function adds nothing to the list that it calls, unless it gives it values. */
 static bool only_calls_list(const struct reader *reader, const struct survey *survey)
 {
@@ -334,8 +341,8 @@ static bool read_list(struct reader *reader, const struct function *function, st
 	/* A caller that cannot be read must not stand in the way of the list that it calls. */
 	if (list->refusal && survey.largest_part > LIST_MINOR_COMMANDS)
 		survey.commands -= survey.largest_part;
-	list->is_minor =
-		(function->name || !survey.own_sends) && survey.commands <= LIST_MINOR_COMMANDS;
+	list->is_minor = (function->name || !survey.own_sends) &&
+			 (survey.commands <= LIST_MINOR_COMMANDS || draws(function));
 	if (definition)
 		definition->list = list;
 	for (size_t i = 0; !list->refusal && i < reader->count; i++)

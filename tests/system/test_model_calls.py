@@ -95,6 +95,12 @@ def test_a_list_neither_ends_early_nor_starts_late(statement):
     assert imported(LIST + statement, "--lines", "1-4")[0] == STEPS
 
 
+def test_chip_select_and_drawing_are_no_part_of_a_list():
+    text = LIST.replace("Delay", "bus->endWrite(); LCD_CS = 1; startTransaction(); Delay")
+    assert imported(function("init", text + LONG) + function("setWindow", LONG))[0] == (
+        STEPS + LONG_STEPS)
+
+
 def test_an_unknown_call_after_the_list_is_mentioned():
     assert "5: display_on() after the list" in imported(LIST + "display_on();")[1]
 
