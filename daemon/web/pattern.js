@@ -1,7 +1,8 @@
 // Shows the flicker pattern full screen, one of its pixels to each of the screen's.
 
-import { request } from "./api.js";
+import { may, request } from "./api.js";
 import { h } from "./dom.js";
+import { isActive, searchControls } from "./search.js";
 import { stepper } from "./stepper.js";
 
 /**
@@ -19,6 +20,18 @@ function paint(canvas, image) {
   context.fillRect(0, 0, canvas.width, canvas.height);
 }
 
+/** One button at a time, since the screen may be a small one. @param {Page} page */
+function searchRow(page) {
+  const { start, cancel, badge, message, loading } = searchControls(page, (result) => {
+    const hadFocus = [start, cancel].some((element) => element === document.activeElement);
+    start.hidden = isActive(result);
+    cancel.hidden = !start.hidden;
+    if (hadFocus) (start.hidden ? cancel : start).focus();
+  });
+  cancel.hidden = true;
+  return h("div", { class: "search" }, start, cancel, badge, message, loading);
+}
+
 /** @param {Page} page @param {string} inversion empty for the panel's own */
 export async function showPattern(page, inversion) {
   const query = inversion && `?inversion=${inversion}`;
@@ -31,7 +44,8 @@ export async function showPattern(page, inversion) {
   const steps = stepper({ ...page, signal });
   const canvas = h("canvas", { role: "img", "aria-label": "Flicker pattern" });
   const close = h("button", { type: "button" }, "Close");
-  const bar = h("div", { class: "bar" }, steps.element, close);
+  const bar = h("div", { class: "bar" }, steps.element, close,
+    may("technician") && searchRow({ ...page, signal }));
   // A dialog cannot itself go full screen. It covers the window where nothing else can either.
   const screen = h("div", { tabindex: -1, autofocus: true }, canvas, bar);
   const dialog = h("dialog", { class: "pattern", "aria-label": "Flicker pattern" }, screen);

@@ -30,28 +30,54 @@ function pointsOf({ vcom, vcom_code: code, flicker_percent: percent }) {
   return typeof x === "number" && percent !== null ? [[x, percent]] : [];
 }
 
-/** @param {Page} page */
-export function search(page) {
+/**
+ * The buttons and the badge, which follow the search wherever it was started.
+ * @param {Page} page @param {(result: Search) => void} [onResult]
+ */
+export function searchControls(page, onResult) {
   const path = `${page.path}/calibration/search`;
-  const [message, loading, factory] = [refusal(), refusal(), hint()];
+  const [message, loading] = [refusal(), refusal()];
   const badge = h("span", { class: "badge", role: "status" });
-  const x = `VCOM (${page.model.vcom_unit})`;
-  const valley = plot({ label: "Flicker by VCOM", x, y: "Flicker (%)" }, page.signal);
   const start = button("Start the search", message, () => call("POST", `${path}?wait=false`));
   const cancel = button("Cancel", message, () => call("DELETE", path));
-  const store = storing(page);
-  const useOtp = button("Save the factory value", message,
-    () => store.put("calibration", { source: "otp" }), { hidden: true });
   let events = 0;
 
   /** @param {Search} result */
   function show(result) {
-    const { state, otp, flicker_percent: least } = result;
-    const active = isActive(result);
-    const points = result.readings.flatMap(pointsOf);
     showState(badge, result);
-    setEnabled(start, !active);
-    setEnabled(cancel, active);
+    setEnabled(start, !isActive(result));
+    setEnabled(cancel, isActive(result));
+    onResult?.(result);
+  }
+
+  const load = coalesced(loading, async () => {
+    const before = events;
+    const result = await get(path);
+    if (events === before) show(result);
+  });
+  follow(page, (update) => {
+    if (update.type === "status") load();
+    if (!update.search) return;
+    events++;
+    show(update.search);
+  });
+  return { start, cancel, badge, message, loading };
+}
+
+/** @param {Page} page */
+export function search(page) {
+  const factory = hint();
+  const x = `VCOM (${page.model.vcom_unit})`;
+  const valley = plot({ label: "Flicker by VCOM", x, y: "Flicker (%)" }, page.signal);
+  const { start, cancel, badge, message, loading } = searchControls(page, show);
+  const store = storing(page);
+  const useOtp = button("Save the factory value", message,
+    () => store.put("calibration", { source: "otp" }), { hidden: true });
+
+  /** @param {Search} result */
+  function show(result) {
+    const { state, otp, flicker_percent: least } = result;
+    const points = result.readings.flatMap(pointsOf);
     useOtp.hidden = !(state === "done" && otp?.good_enough);
     const advice = otp && least !== null && otp.flicker_percent < least
       ? ` It measured better than the search's ${vcomText(result)}, which is what went on trial. ` +
@@ -64,18 +90,7 @@ export function search(page) {
     ]);
   }
 
-  const load = coalesced(loading, async () => {
-    const before = events;
-    const result = await get(path);
-    if (events === before) show(result);
-  });
   valley.show([]);
-  follow(page, (update) => {
-    if (update.type === "status") load();
-    if (!update.search) return;
-    events++;
-    show(update.search);
-  });
   return section("Automatic search",
     hint("Needs the light sensor on the glass, and the pattern on the panel. " +
       "The result stays on trial until it is saved."),

@@ -70,6 +70,21 @@ def test_the_pattern_is_unscaled_and_steps_by_key_and_touch(console, daemon, fro
     wait_for(lambda: not console.all("//dialog"))
 
 
+def test_a_search_starts_from_the_pattern(console, daemon, front):
+    console.emulate(320, 240, 1)
+    console.open(daemon, VIEW)
+    console.click("Show the flicker pattern")
+    wait_for(lambda: console.script("return document.fullscreenElement"))
+    daemon.call("POST", front.path + "/calibration/search", {"meter": "external"})
+    console.sees("Waiting for a meter", "//dialog")
+    console.click("Cancel", "//dialog")
+    console.sees("Start the search", "//dialog")
+    console.click("Start the search", "//dialog")
+    console.sees("Best at", "//dialog")
+    assert front.get()["calibration"]["state"] == "trial"
+    assert console.find('//dialog//*[@class="bar"]').rect["height"] < 120  # the sensor's place
+
+
 def test_markup_is_shown_as_text(console, daemon, front):
     serial = "<i>A&amp;B"
     console.open(daemon, VIEW)
