@@ -128,6 +128,7 @@ struct paneld_status {
 	double output_percent; /* the level in force: 0 while dark, 100 during a search */
 	int trial_seconds_left;
 	int vcom_code; /* during a trial, and where VCOM is in codes */
+	const char *connector; /* such as "DPI-1", if the configuration names one */
 };
 
 /* Returns how many there are. */

@@ -28,6 +28,7 @@ static const struct member status_members[] = {
 	{ "backlight", "output_percent", MEMBER_DOUBLE, AT(output_percent) },
 	{ "calibration", "trial_seconds_left", MEMBER_INT, AT(trial_seconds_left) },
 	{ "calibration", "vcom_code", MEMBER_INT, AT(vcom_code) },
+	{ NULL, "connector", MEMBER_TEXT, AT(connector) },
 	{ 0 },
 };
 

@@ -29,11 +29,12 @@ json_t *api_panel_status(const struct slot *slot)
 
 	/* clang-format off */
 	return json_pack(
-		"{s:s, s:s, s:b, s:b, s:{s:s, s:s}, s:{s:o, s:o, s:b, s:b}, s:{s:s?, s:o, s:o?}, s:o, s:s?,"
-		" s:{s:b, s:i, s:O?, s:o}}",
+		"{s:s, s:s, s:b, s:s*, s:b, s:{s:s, s:s}, s:{s:o, s:o, s:b, s:b}, s:{s:s?, s:o, s:o?},"
+		" s:o, s:s?, s:{s:b, s:i, s:O?, s:o}}",
 		"name", slot->name,
 		"model", slot->model->name,
 		"simulated", slot->sim != NULL,
+		"connector", slot->config->wiring.drm_connector,
 		"suspended", slot->manager->suspended,
 		"power",
 			"state", power_state_name(panel_state(panel)),

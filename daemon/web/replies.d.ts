@@ -13,6 +13,7 @@ interface Status {
   name: string;
   model: string;
   simulated: boolean;
+  connector?: string;
   suspended: boolean;
   power: { state: string; target: string };
   backlight: { percent: number; output_percent: number; lit: boolean; dimmable: boolean };
