@@ -32,8 +32,8 @@ pkgconfig_DATA = libpaneld.pc
 
 bin_PROGRAMS += panelctl
 # Its own flags give it its own objects of the files that it shares with the daemon.
-panelctl_CPPFLAGS = $(AM_CPPFLAGS)
-panelctl_LDADD = libpaneld.la $(JANSSON_LIBS) -lm
+panelctl_CPPFLAGS = $(AM_CPPFLAGS) $(DRAWING_CFLAGS)
+panelctl_LDADD = libpaneld.la $(DRAWING_LIBS) $(JANSSON_LIBS) -lm
 panelctl_SOURCES = \
 	client/panelctl/cli.h \
 	client/panelctl/cmd-backup.c \
@@ -46,17 +46,22 @@ panelctl_SOURCES = \
 	client/panelctl/cmd-presets.c \
 	client/panelctl/cmd-registers.c \
 	client/panelctl/cmd-settings.c \
+	client/panelctl/cmd-show.c \
 	client/panelctl/cmd-status.c \
 	client/panelctl/cmd-tokens.c \
 	client/panelctl/cmd-watch.c \
 	client/panelctl/commands.c \
 	client/panelctl/complete.c \
+	client/panelctl/display.c \
+	client/panelctl/display.h \
 	client/panelctl/help.c \
 	client/panelctl/main.c \
 	client/panelctl/options.c \
 	client/panelctl/outcome.c \
 	client/panelctl/output.c \
 	client/panelctl/output.h \
+	client/panelctl/picture.c \
+	client/panelctl/picture.h \
 	client/panelctl/request.c \
 	client/panelctl/timing-file.c \
 	client/panelctl/timing-file.h \

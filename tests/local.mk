@@ -12,6 +12,7 @@ unit_tests = \
 	tests/unit/test-openapi \
 	tests/unit/test-pd035qx2 \
 	tests/unit/test-pd050qx1 \
+	tests/unit/test-picture \
 	tests/unit/test-power \
 	tests/unit/test-random \
 	tests/unit/test-record \
@@ -53,6 +54,9 @@ libsupport_la_SOURCES = \
 	tests/unit/virtual-clock.c \
 	tests/unit/virtual-clock.h
 libsupport_la_LIBADD = libdaemon.la libpaneld.la $(CHECK_LIBS)
+
+tests_unit_test_picture_SOURCES = client/panelctl/picture.c tests/unit/test-picture.c
+tests_unit_test_picture_LDADD = $(LDADD) -lm
 
 tests_unit_test_random_SOURCES = \
 	tests/unit/random/actions.c \

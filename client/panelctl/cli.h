@@ -120,8 +120,15 @@ command_fn run_watch, run_token_create, run_token_list, run_token_revoke, run_wh
 command_fn run_calibration_import, run_calibration_export, run_backup;
 command_fn run_certificate_show, run_certificate_export;
 command_fn run_describe, run_models, run_timing;
-command_fn run_trace, run_diagnostics, run_gamma, run_sim;
+command_fn run_show, run_trace, run_diagnostics, run_gamma, run_sim;
 
+struct display;
+
+/*
+ * Draws the flicker pattern if the panel's output is free, and else leaves *display NULL, which is
+ * an error only with --connector. Returns an exit code. The caller closes *display.
+ */
+int show_pattern_if_possible(struct cli *cli, struct display **display);
 /* A new string, such as "30% (output 100%)". */
 char *backlight_text(const json_t *status);
 /* Saves a record with these values, which it takes over, and the options' details. */

@@ -1,5 +1,6 @@
 /* Finding a module's VCOM: by eye, by the daemon's sensor, or by the user's own meter. */
 #include "cli.h"
+#include "display.h"
 
 #include <poll.h>
 #include <signal.h>
@@ -91,7 +92,7 @@ static int step_trial(struct cli *cli, int step, int *code)
 	return 0;
 }
 
-static int by_eye(struct cli *cli)
+static int by_eye(struct cli *cli, bool has_pattern)
 {
 	struct termios before, raw;
 	bool is_terminal = tcgetattr(STDIN_FILENO, &before) == 0;
@@ -103,8 +104,8 @@ static int by_eye(struct cli *cli)
 	raw.c_lflag &= ~(tcflag_t)(ICANON | ECHO);
 	if (is_terminal)
 		tcsetattr(STDIN_FILENO, TCSANOW, &raw);
-	fputs("Show the flicker pattern, and make it still. Arrows step, Enter saves, Escape reverts.\n",
-	      stderr);
+	fprintf(stderr, "%s it still. Arrows step, Enter saves, Escape reverts.\n",
+		has_pattern ? "Make" : "Show the flicker pattern, and make");
 	for (; r == 0 && key < KEY_SAVE; key = r ? key : read_key())
 		r = step_trial(cli, key == KEY_UP ? 1 : key == KEY_DOWN ? -1 : 0, &code);
 	if (is_terminal)
@@ -271,12 +272,18 @@ static int by_search(struct cli *cli)
 int run_calibrate(struct cli *cli)
 {
 	bool searches = cli_option(cli, "auto") || cli_option(cli, "meter");
+	struct display *display = NULL;
+	int r;
 
 	if (searches && !cli_option(cli, "save") &&
 	    (cli_option(cli, "note") || cli_option(cli, "operator") || cli_option(cli, "lot")))
 		return cli_usage(cli, "--note, --operator and --lot go into a record; add --save");
 	catch_signals();
-	return searches ? by_search(cli) : by_eye(cli);
+	r = show_pattern_if_possible(cli, &display);
+	if (r == 0)
+		r = searches ? by_search(cli) : by_eye(cli, display != NULL);
+	display_close(display);
+	return r;
 }
 
 int run_calibration_rollback(struct cli *cli)

@@ -33,7 +33,9 @@ const struct command commands[] = {
 
 	{ "module", "PANEL [SERIAL]", "", "Show the fitted module, or name a new one",
 	  "front\nfront B7654321", run_module },
-	{ "calibrate", "PANEL", "auto meter save note operator lot", "Find the best VCOM, by eye or by sensor",
+	{ "show", "PANEL PICTURE", "for connector inversion", "Draw card, flicker or grey, without a desktop",
+	  "front card\nfront flicker --inversion column\nfront grey --for 600 --connector DPI-1", run_show },
+	{ "calibrate", "PANEL", "auto meter save connector note operator lot", "Find the best VCOM, by eye or by sensor",
 	  "front\nfront --auto --save\nfront --meter 'read-flicker /dev/ttyUSB0'", run_calibrate },
 	{ "calibration pattern", "PANEL FILE", "inversion", "Write the flicker pattern as a PNG",
 	  "front flicker.png", run_calibration_pattern },

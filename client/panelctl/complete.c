@@ -62,6 +62,8 @@ static void print_arguments(struct cli *cli, const char *kind, const char *curre
 		print_fetched(cli, cli_path("/models"), "models");
 	if (strstr(kind, "STATE"))
 		puts("off\nstandby\nblank\non");
+	if (strstr(kind, "PICTURE"))
+		puts("card\nflicker\ngrey");
 	if (strstr(kind, "TOKEN"))
 		print_fetched(cli, cli_path("/tokens"), "tokens");
 	if (strstr(kind, "ROLE"))

@@ -22,6 +22,8 @@ const struct cli_option cli_options[] = {
 	{ "save", NULL, "save what the search finds" },
 	{ "inversion", "KIND",
 	  "frame, line, column, dot or 2-dot to 8-dot, instead of the panel's own" },
+	{ "for", "SECONDS", "end after this long" },
+	{ "connector", "NAME", "draw on this output of this machine, such as DPI-1" },
 	{ "note", "TEXT", "a note for the record" },
 	{ "operator", "NAME", "who made the record" },
 	{ "lot", "LOT", "the module's lot" },

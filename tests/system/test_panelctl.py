@@ -209,6 +209,7 @@ def test_what_is_stored_is_told_apart_from_what_is_on_the_chip(front, line):
     ("panelctl set front clock_edge=", ["falling", "rising"]),
     ("panelctl reg front R1", ["R16h", "R17h", "R1Eh"]),
     ("panelctl preset apply front ", ["default"]),
+    ("panelctl show front ", ["card", "flicker", "grey"]),
     ("panelctl sim front sl", ["slow_bus"]),
     ("panelctl trace front --v", ["--vcd"]),
 ])
