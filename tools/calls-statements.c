@@ -218,7 +218,8 @@ static void read_call(struct reader *reader, const struct place *place, const st
 	} else if (action_sends(action)) {
 		arguments_read_bytes(reader, action, call->open);
 	} else if (role == ROLE_UNKNOWN) {
-		action->has_hex = has_hex(call->open, call->end) || parts_have(&parts, "page bank");
+		action->is_suspect = has_hex(call->open, call->end) ||
+				     parts_have(&parts, "page bank table send write");
 	}
 	if (!function || action->problem || !action_sends(action))
 		return;
@@ -239,11 +240,11 @@ static void read_other(struct reader *reader, const struct place *place, const s
 	    read_helper(reader, place, &(struct call){ at, at, NULL, end }, ROLE_UNKNOWN))
 		return;
 	action = add_action(reader, place, at, ROLE_UNKNOWN);
-	action->has_hex = has_hex(at, end);
+	action->is_suspect = has_hex(at, end);
 	for (const struct token *token = at; token < end; token++) {
 		enum role role;
 
-		action->has_hex &= !token_is(token, "=");
+		action->is_suspect &= !token_is(token, "=");
 		if (token->kind != TOKEN_NAME)
 			continue;
 		/* It may be a helper's parameter that is changed. */

@@ -83,7 +83,7 @@ struct action {
 	double ms;
 	enum unit unit;
 	bool is_looped, has_array;
-	bool has_hex; /* what is not understood looks like a part of a list */
+	bool is_suspect; /* what is not understood looks like a part of a list */
 };
 
 struct reader {

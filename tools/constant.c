@@ -59,7 +59,7 @@ struct parser {
 
 bool token_to_number(const struct token *token, double *value)
 {
-	char text[40], *end;
+	char text[40] = "", *end;
 	size_t length = 0;
 	int base;
 

@@ -18,7 +18,7 @@ struct survey {
 	size_t several, pairs,
 		continued; /* with several values, with two, and with data after them */
 	size_t counted, miscounted, same_start, flagged;
-	bool is_wide, is_certain, has_stray_hex;
+	bool is_wide, is_certain, has_suspect;
 };
 
 static bool is_command(const struct action *action)
@@ -56,7 +56,7 @@ static struct survey take_survey(const struct reader *reader)
 	for (size_t i = 0; i < reader->count; i++) {
 		const struct action *action = &reader->actions[i];
 
-		survey.has_stray_hex |= action->has_hex && action->name && !action->helper;
+		survey.has_suspect |= action->is_suspect && action->name && !action->helper;
 		if (!action_sends(action))
 			continue;
 		if (action->helper && (!previous || previous->at != action->at)) {
@@ -107,6 +107,13 @@ static bool is_same_family(const struct token *a, const struct token *b)
 	parts_split(&second, b, b);
 	return strncmp(first.text, second.text, strcspn(first.text + 1, " ") + 2) == 0 ||
 	       (parts_have(&first, "dcs generic") && parts_have(&second, "dcs generic"));
+}
+
+/* lcd_write_byte() may well send the parameters of lcd_write_cmd(). */
+static bool is_vague(const struct action *action)
+{
+	return action->role == ROLE_WRITE &&
+	       !name_has(action->name, "cmd comm command reg register dcs dsi generic");
 }
 
 static void refuse(struct list *list, const struct action *action, const char *problem)
@@ -164,14 +171,16 @@ static const char *find_problem(const struct survey *survey, const struct action
 	if (action->problem || action->role == ROLE_WAIT)
 		return action->problem;
 	if (!action_sends(action))
-		return action->has_hex && action->name && name_has(action->name, "page bank")
+		return action->is_suspect && action->name && name_has(action->name, "page bank")
 			       ? "is not defined here as plain commands; bring its definition, or write its command in its place"
 			       : "is inside the list and is not understood; write what it sends in its place, or take it out";
 	if (model && !has_same_handle(action, model))
 		return "has another first argument than the list's other calls; if that stands for a number, write the number";
 	if (model && is_command(action) && !is_same_family(action->name, model->name))
 		return "is unlike the list's first command, and one may be for another chip; give both one name, or take one out";
-	if (action->role == ROLE_WRITE && action->count == 1 && !survey->several)
+	if ((action->role == ROLE_WRITE && action->count == 1 && !survey->several) ||
+	    (model && is_command(action) && !is_same_text(action->name, model->name) &&
+	     (is_vague(action) || is_vague(model))))
 		return "may send a command or a parameter; name the calls write_command and write_data";
 	return NULL;
 }
@@ -219,7 +228,7 @@ static void check_outside(struct list *list, const struct survey *survey,
 	bool is_next = action + 1 == survey->first ||
 		       (is_after && (action - 1)->at->line == list->last_line);
 
-	if (action->has_hex && (action->name || is_next))
+	if (action->is_suspect && (action->name || is_next))
 		refuse(list, action,
 		       "is not understood, and may be a part of the list; bring its definition or write what it sends in its place, or leave it out with --lines");
 	else if (action->name && (action->role == ROLE_UNKNOWN || action->role == ROLE_DRAW ||
@@ -307,7 +316,7 @@ static bool only_calls_list(const struct reader *reader, const struct survey *su
 	const struct token *at = survey->first->at, *open;
 	double value;
 
-	if (survey->own_sends || survey->parts > 1 || survey->has_stray_hex ||
+	if (survey->own_sends || survey->parts > 1 || survey->has_suspect ||
 	    survey->first->helper->name->line < reader->input.first_line ||
 	    survey->first->helper->name->line > reader->input.last_line)
 		return false;

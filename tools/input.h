@@ -14,7 +14,7 @@ enum token_kind {
 	TOKEN_DEFINE, /* the name after #define; its body follows */
 };
 
-/* Comments, other directives and what #if leaves out make no tokens. */
+/* #include leaves its #. Comments, other directives and what #if leaves out make no tokens. */
 struct token {
 	const char *text;
 	uint32_t length, line;

@@ -189,12 +189,16 @@ static void read_hash(struct lexer *lexer)
 	}
 	if (may_direct && is_word(keyword, "undef"))
 		json_object_deln(lexer->defined, name, word_length(name));
-	if (may_direct && is_word(keyword, "define") && word_length(name))
+	if (may_direct && is_word(keyword, "define") && word_length(name)) {
 		read_define(lexer, name);
-	else if (lexer->in_define)
+	} else if (lexer->in_define) {
 		emit(lexer, TOKEN_SIGN, 1);
-	else
+	} else {
+		/* What it brings in may be a part of a list, so it leaves a mark. */
+		if (may_direct && is_word(keyword, "include"))
+			emit(lexer, TOKEN_SIGN, 1);
 		skip_line(lexer);
+	}
 }
 
 /* 0 if it is not closed, as an apostrophe in prose is not. */

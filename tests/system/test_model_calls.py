@@ -81,6 +81,7 @@ def test_a_wait_has_the_unit_of_its_definition():
     "WriteData16(0x1234);", "for (i = 0; i < 4; i++) WriteData(0);", "if (wide) WriteComm(0x21);",
     "select_page(1);", "gpio_set_level(RST, 0);", "pmic_write_reg(0x10, 1);", "return;",
     'password = "hunter2";', "{0xB2, 1, {0x43}},", "WriteData(010);", "WriteData(0x143);",
+    '#include "gamma.h"', "WriteByte(0x77); WriteComm(0xB2, 1);", "WriteBytes(0x77, 1);",
 ])
 def test_what_is_not_understood_is_refused_with_its_line(statement):
     message = refusal(function("init", LIST.replace("Delay(120);", statement) + LONG))
@@ -88,7 +89,9 @@ def test_what_is_not_understood_is_refused_with_its_line(statement):
     assert "hunter2" not in message
 
 
-@pytest.mark.parametrize("statement", ["WriteComn(0x29);", "WriteComm(0x29", "SetPage(1);", "0x29"])
+@pytest.mark.parametrize("statement", [
+    "WriteComn(0x29);", "WriteComm(0x29", "SetPage(1);", "0x29", "send_table(rest);",
+])
 def test_a_list_neither_ends_early_nor_starts_late(statement):
     assert ":5: " in refusal(LIST + statement)
     assert ":1: " in refusal(statement + "\n" + LIST)
