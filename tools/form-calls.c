@@ -231,6 +231,10 @@ static void check_outside(struct list *list, const struct survey *survey,
 	if (action->is_suspect && (action->name || is_next))
 		refuse(list, action,
 		       "is not understood, and may be a part of the list; bring its definition or write what it sends in its place, or leave it out with --lines");
+	else if (action->role == ROLE_WAIT && action + 1 == survey->first)
+		list_remark(
+			list, action->at,
+			"the wait before the first command is taken for the reset's, and left out");
 	else if (action->name && (action->role == ROLE_UNKNOWN || action->role == ROLE_DRAW ||
 				  (is_after && action->role == ROLE_WAIT)))
 		list_remark(list, action->at,

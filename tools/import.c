@@ -132,6 +132,24 @@ static int find_controller(struct import *import, struct error *error)
 	return r;
 }
 
+/* A whole driver or device tree may name the line for one of its panels only. */
+static bool mentions_dc_line(const struct input *input)
+{
+	for (const struct token *token = input->tokens; token->kind != TOKEN_END; token++)
+		if (token_is(token, "FourWire") || token_is(token, "dc") ||
+		    token_is(token, "dc_pin") || token_is(token, "dc_gpio"))
+			return true;
+	return false;
+}
+
+static bool takes_framing(const struct controller *controller, const char *name)
+{
+	for (size_t i = 0; name && i < controller->format_count; i++)
+		if (strcmp(controller->formats[i].name, name) == 0)
+			return true;
+	return false;
+}
+
 static void find_framing(struct import *import)
 {
 	const struct controller *controller = import->controller;
@@ -139,22 +157,38 @@ static void find_framing(struct import *import)
 
 	if (controller->tables)
 		return;
-	for (size_t i = 0; shown && i < controller->format_count; i++)
-		if (strcmp(controller->formats[i].name, shown) == 0)
-			import->framing = shown;
-	if (import->framing) {
+	if (takes_framing(controller, shown)) {
+		import->framing = shown;
 		say(stderr, "framing: %s, as the source shows", shown);
-	} else if (is_generic(controller)) {
+	} else if (controller->format_count == 1) {
+		say(stderr, "framing: %s, the controller's default", controller->formats[0].name);
+	} else if (!list_is_wide(&import->list) && takes_framing(controller, "8-bit") &&
+		   mentions_dc_line(&import->input)) {
+		import->framing = "8-bit";
+		say(stderr, "framing: 8-bit is assumed, as the source names a D/C line");
+	} else {
 		import->framing =
 			list_is_wide(&import->list) ? "16-bit" : controller->formats[0].name;
 		say(stderr, "framing: %s is assumed, as the source does not show it",
 		    import->framing);
-	} else {
-		say(stderr, "framing: %s, the controller's default", controller->formats[0].name);
-		if (shown)
-			say_warning("the source's framing is %s, which %s is not known to take",
-				    shown, controller->name);
 	}
+	if (shown && shown != import->framing)
+		say_warning("the source's framing is %s, which %s is not known to take", shown,
+			    controller->name);
+}
+
+/* ESP-IDF's drivers, for one, send it before their table. */
+static void check_pixel_format(const struct import *import)
+{
+	for (size_t i = 0; i < import->list.count; i++) {
+		const struct list_step *step = &import->list.steps[i];
+
+		if (!step->is_wait && step->command == (step->is_wide ? 0x3a00 : 0x3a))
+			return;
+	}
+	if (!import->controller->tables)
+		say(stderr,
+		    "note: the list sets no pixel format (3A). If its driver sends that or 36 by itself, add them");
 }
 
 static int read_timing(struct import *import, const struct input *input, unsigned int near_line,
@@ -231,7 +265,7 @@ static void write_head(const struct import *import, FILE *out)
 	say(out, "controller = %s", import->controller->name);
 	if (import->framing)
 		say(out, "framing = %s%s", import->framing,
-		    import->list.framing ? "" : "    ; assumed");
+		    import->framing == import->list.framing ? "" : "    ; assumed");
 	if (is_generic(import->controller) && list_is_wide(&import->list))
 		say(out, "address_bits = 16");
 	say(out, "source = lines %u-%u of %s", import->list.first_line, import->list.last_line,
@@ -347,6 +381,7 @@ static int run(struct import *import, struct error *error)
 	if (find_list(import, error) < 0 || find_controller(import, error) < 0)
 		return -EINVAL;
 	find_framing(import);
+	check_pixel_format(import);
 	if (!timing)
 		find_timing(import);
 	else if (read_given_timing(import, timing, error) < 0)

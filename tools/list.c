@@ -109,6 +109,10 @@ void list_add_data(struct list *list, const struct token *at, uint32_t byte)
 
 void list_add_wait(struct list *list, const struct token *at, double ms)
 {
+	if (list->count == 0 && ms != 0)
+		list_remark(
+			list, at,
+			"the wait before the first command is taken for the reset's, and left out");
 	if (list->count == 0 || ms == 0)
 		return;
 	if (ms > 0 && ms <= LIST_WAIT_MAX_MS)

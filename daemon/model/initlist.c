@@ -102,6 +102,17 @@ static void note_value(struct initlist *list, const struct controller *controlle
 			    LIST_REGISTERS_MAX, LIST_BYTES_MAX);
 }
 
+/* Where pages are not followed, a standard command with a value is a register of some page. */
+static bool is_on_unknown_page(const struct controller *controller, const struct item *item)
+{
+	bool has_value = false;
+
+	for (size_t i = 0; i < item->size; i++)
+		has_value |= item->bytes[i] != 0;
+	return has_value && item->kind != ITEM_WRITE && !controller->addressing.select_count &&
+	       !controller->burn_count;
+}
+
 static void add_command(struct initlist *list, const struct controller *controller,
 			struct reader *reader, uint16_t command, const uint8_t *bytes, size_t size)
 {
@@ -118,6 +129,8 @@ static void add_command(struct initlist *list, const struct controller *controll
 	} else if (controller_burns(controller, address)) {
 		reader_fail(reader, "%s would burn the chip's memory, and is never sent",
 			    command_to_text(addressing, address, name));
+	} else if (is_on_unknown_page(controller, &item)) {
+		item.kind = ITEM_WRITE;
 	} else if (item.kind == ITEM_RESET) {
 		for (size_t i = 0; i < list->count; i++)
 			list->items[i].is_default = false;

@@ -215,3 +215,21 @@ def test_encodings_and_full_width_signs(encoding, newline):
     text = LIST.replace("(0x11);", "(0x11); // \u5524\u9192\u8aa0")
     text = text.replace("(120);", "\uff08120\uff09\uff1b").replace("\n", newline)
     assert imported(text.encode(encoding))[0] == STEPS
+
+
+@pytest.mark.parametrize("text", ["Delay(50);\n" + LIST, "delay 50\ncommand 0x11\n"])
+def test_a_wait_before_the_first_command_is_not_dropped_in_silence(text):
+    found, remarks = imported(text)
+    assert "wait 50" not in found and ":1: the wait before the first command" in remarks
+
+
+@pytest.mark.parametrize("before, framing", [("", "9-bit"), ("int dc = 25;\n", "8-bit")])
+def test_a_framing_that_the_source_does_not_show_is_marked(before, framing):
+    result = run("import", "-", "--controller", "st7789v", stdin=before + function("init", LONG))
+    assert f"framing = {framing}    ; assumed" in result.stdout
+    assert "sets no pixel format" in result.stderr
+
+
+def test_a_register_of_an_unknown_page_is_not_taken_for_a_reset():
+    _, remarks = imported("WriteComm(0x01); WriteData(0x72);\n" + LIST)
+    assert "Software reset" not in remarks and "paneld adds: a reset first" in remarks
