@@ -5,7 +5,7 @@
 
 const struct token *token_skip(const struct token *token, const struct token *end)
 {
-	return token->span < end - token ? token + token->span + 1 : end;
+	return (ptrdiff_t)token->span < end - token ? token + token->span + 1 : end;
 }
 
 const struct token *argument_end(const struct token *at, const struct token *end)
