@@ -66,6 +66,7 @@ struct draft {
 struct drafts {
 	struct draft items[DRAFTS_MAX];
 	size_t count; /* may be larger than DRAFTS_MAX */
+	unsigned int stray_line; /* of a porch that stands alone, after a timing */
 	/* What holds for the whole file: Linux's bus_flags, and dpi_output_format. */
 	struct draft bus;
 };

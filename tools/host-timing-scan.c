@@ -45,6 +45,8 @@ static void close_block(struct scan *scan, struct draft *draft)
 	}
 	if (count >= 3 || draft->dialects & ESPHOME)
 		drafts_add(scan->drafts, draft);
+	else if (count && scan->drafts->count)
+		scan->drafts->stray_line = draft->line;
 }
 
 static void close_section(struct scan *scan, unsigned int line)

@@ -68,6 +68,10 @@ static int choose(const struct input *input, unsigned int near_line, struct draf
 		json_array_clear(remarks);
 		json_array_extend(remarks, own);
 	}
+	if (drafts->stray_line)
+		remark(remarks,
+		       "line %u sets a porch or sync apart from the timing, and is left out; if it overrides one, write that in",
+		       drafts->stray_line);
 	if (kept < drafts->count)
 		remark(remarks, "of %zu timings, the one on line %u is taken", drafts->count,
 		       chosen->line);

@@ -169,3 +169,10 @@ def test_panelctl_refuses(start, tmp_path, text, code, message):
     result = start(simulated(start="off")).ctl("timing", "pd035qx2", "--check", tmp_path / "timing",
                                                check=False)
     assert result.returncode == code and message in result.stdout + result.stderr
+
+
+def test_a_later_override_of_one_figure_is_pointed_out(scratch):
+    (scratch / "board.dts").write_text(
+        f"t: panel-timing {{\n{node()}}};\n&t {{ hback-porch = <20>; }};\n")
+    result = run("import", "-", "--timing", scratch / "board.dts", stdin=LIST)
+    assert "line 12 sets a porch or sync apart" in result.stderr
