@@ -87,13 +87,14 @@ static struct job **first_action(struct store *store)
 static bool run_waiting(void *data, bool run)
 {
 	struct store *store = data;
+	struct job **link;
 	size_t count = 0;
 
 	pthread_mutex_lock(&store->mutex);
 	for (const struct job *job = store->waiting; job; job = job->next)
 		count += !job->task;
-	for (size_t i = 0; run && i < count; i++)
-		run_next(store, first_action(store));
+	for (size_t i = 0; run && i < count && *(link = first_action(store)); i++)
+		run_next(store, link);
 	pthread_mutex_unlock(&store->mutex);
 	return count > 0;
 }
