@@ -30,7 +30,8 @@ def problems(daemon):
 
 
 def warnings(daemon):
-    return "\n".join(daemon.get("/health")["warnings"])
+    """But for the one that comes with a scratch directory in memory."""
+    return "\n".join(text for text in daemon.get("/health")["warnings"] if "on tmpfs" not in text)
 
 
 def assert_lit_despite(daemon, cause):
