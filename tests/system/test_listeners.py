@@ -31,7 +31,8 @@ def problems(daemon):
 
 def warnings(daemon):
     """But for the one that comes with a scratch directory in memory."""
-    return "\n".join(text for text in daemon.get("/health")["warnings"] if "on tmpfs" not in text)
+    usual = f"{daemon.database.parent} is on tmpfs"
+    return "\n".join(text for text in daemon.get("/health")["warnings"] if usual not in text)
 
 
 def assert_lit_despite(daemon, cause):
