@@ -154,7 +154,7 @@ static void compare_all(struct diff *diff)
 		compare_registers(diff);
 	else
 		say_warning("the registers of different controllers are not compared");
-	if (strcmp(a, b) == 0 && strcmp(a, "generic") == 0)
+	if (strcmp(a, b) == 0 && controller_is_generic(a))
 		say_warning(
 			"generic knows no pages: where the chip has some, only the last write to each command is compared");
 	if (!diff->differs)

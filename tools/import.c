@@ -64,11 +64,6 @@ static int find_list(struct import *import, struct error *error)
 	return 0;
 }
 
-static bool is_generic(const struct controller *controller)
-{
-	return strcmp(controller->name, "generic") == 0;
-}
-
 static int take_given_controller(struct import *import, const struct controller *found,
 				 struct error *error)
 {
@@ -78,7 +73,8 @@ static int take_given_controller(struct import *import, const struct controller 
 	say(stderr, "controller: %s, as given", given->name);
 	if (found && strcmp(found->name, given->name) != 0)
 		say_warning("the list's unlock bytes are those of %s", found->name);
-	if (!list_is_wide(&import->list) || given->addressing.wide || is_generic(given))
+	if (!list_is_wide(&import->list) || given->addressing.wide ||
+	    controller_is_generic(given->name))
 		return 0;
 	if (!list_narrow(&import->list, &narrow, &import->arena))
 		return error_set(
@@ -266,7 +262,7 @@ static void write_head(const struct import *import, FILE *out)
 	if (import->framing)
 		say(out, "framing = %s%s", import->framing,
 		    import->framing == import->list.framing ? "" : "    ; assumed");
-	if (is_generic(import->controller) && list_is_wide(&import->list))
+	if (controller_is_generic(import->controller->name) && list_is_wide(&import->list))
 		say(out, "address_bits = 16");
 	say(out, "source = lines %u-%u of %s", import->list.first_line, import->list.last_line,
 	    file);

@@ -338,6 +338,11 @@ struct controller *controller_read(const char *name, const char *path, const cha
 	return NULL;
 }
 
+bool controller_is_generic(const char *name)
+{
+	return strcmp(name, "generic") == 0;
+}
+
 void controller_free(struct controller *controller)
 {
 	if (controller)

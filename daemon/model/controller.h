@@ -68,6 +68,8 @@ struct controller {
 
 extern const struct syntax description_syntax;
 
+/* It stands for any chip, so a module has to say how its own is addressed. */
+bool controller_is_generic(const char *name);
 /* NULL after an error. `widen` gives it 16-bit addresses, whatever its file says. */
 struct controller *controller_read(const char *name, const char *path, const char *text, bool widen,
 				   struct arena *arena, struct error *error);

@@ -171,20 +171,26 @@ static void set_window(struct description *description, struct field *vcom, doub
 		      description->error);
 }
 
+/* Gives the field spans of its own, which may be changed. */
+static struct span *copy_spans(struct arena *arena, struct field *field)
+{
+	size_t count = 0;
+	struct span *spans;
+
+	while (field->spans[count].count)
+		count++;
+	field->spans = spans = arena_table(arena, field->spans, count, sizeof(*spans));
+	return spans;
+}
+
 /* Setting VCOM selects the register as its source. */
 static void tie_to_source(struct description *description, struct field *vcom, struct field *source,
 			  struct bits bits, unsigned int code)
 {
 	const struct assignment follows = { "vcom_source", (uint16_t)code };
-	size_t count = 0;
-	struct span *spans;
 
-	while (vcom->spans[count].count)
-		count++;
-	spans = arena_table(description->arena, vcom->spans, count, sizeof(*spans));
-	for (size_t i = 0; i < count; i++)
-		spans[i].follows = arena_table(description->arena, &follows, 1, sizeof(follows));
-	vcom->spans = spans;
+	for (struct span *span = copy_spans(description->arena, vcom); span->count; span++)
+		span->follows = arena_table(description->arena, &follows, 1, sizeof(follows));
 	vcom->source = arena_copy(description->arena, &bits, sizeof(bits));
 	*source = (struct field){ "vcom_source", FIELD_VCOM,
 				  { bits },	 "The factory's burnt VCOM, or the register's",
@@ -306,14 +312,9 @@ static void borrow_input(struct description *description, struct field *input,
 			 const struct regs *regs)
 {
 	const struct span *selected = field_span(input, field_get(input, regs));
-	size_t count = 0;
-	struct span *spans;
+	ptrdiff_t place = selected ? selected - input->spans : 0;
 
-	while (input->spans[count].count)
-		count++;
-	spans = arena_table(description->arena, input->spans, count, sizeof(*spans));
-	spans[selected ? selected - input->spans : 0].timing = description->timing;
-	input->spans = spans;
+	copy_spans(description->arena, input)[place].timing = description->timing;
 	description->model->place_picture = NULL;
 }
 

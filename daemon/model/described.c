@@ -52,18 +52,12 @@ static void read_framing(struct description *description, struct reader *reader)
 	}
 }
 
-/* It stands for any chip, so the module has to say how its own is addressed. */
-static bool is_generic(const char *controller)
-{
-	return strcmp(controller, "generic") == 0;
-}
-
 static void find_controller(struct description *description, struct reader *reader,
 			    controller_finder *find)
 {
 	const char *name = reader_text(reader, "controller");
 	const struct source *source = name ? find(name, reader->error) : NULL;
-	bool widen = source && is_generic(source->name) &&
+	bool widen = source && controller_is_generic(source->name) &&
 		     reader_choice(reader, "address_bits", "8, 16", 0);
 
 	if (!reader_ok(reader) && source)
@@ -96,7 +90,7 @@ static void read_head(struct description *description, struct reader *reader)
 		(unsigned int)reader_whole(reader, "backlight_life_hours", 1, 1000000, 0);
 	description->vcom_min = reader_number(reader, "vcom_min", "V", -20, 4095, NAN);
 	description->vcom_max = reader_number(reader, "vcom_max", "V", -20, 4095, NAN);
-	reader_end(reader, is_generic(controller->name) ? "framing" : NULL);
+	reader_end(reader, controller_is_generic(controller->name) ? "framing" : NULL);
 }
 
 static void read_axis(struct reader *reader, const char *const keys[4], unsigned int *active,

@@ -15,12 +15,13 @@ static uint64_t wait_length_us(const struct panel *panel, const struct step *ste
 
 	if (step->field) {
 		const struct field *field = model_field(panel->model, step->field);
-		/* A reserved code that was forced has no value, and counts as the longest. */
-		uint64_t value = (uint64_t)fmin(field_value(field, sync_chip(panel)),
-						field_range(field, sync_chip(panel)).max);
+		double value = field_value(field, sync_chip(panel));
 
+		/* A reserved code that was forced has no value, and counts as the longest. */
+		if (isnan(value))
+			value = field_range(field, sync_chip(panel)).max;
 		if (strcmp(field->unit, "frames") == 0)
-			frames += value;
+			frames += (uint64_t)value;
 		else
 			wait_us += MS(value);
 	}
