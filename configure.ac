@@ -17,6 +17,7 @@ PKG_CHECK_MODULES([DAEMON], [
 	gnutls >= 3.7
 	jansson >= 2.14
 	libdrm >= 2.4.112
+	libevdev >= 1.9
 	libgpiod >= 1.5
 	libmicrohttpd >= 0.9.75
 	libpng >= 1.6.29

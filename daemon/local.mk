@@ -144,6 +144,7 @@ libdaemon_la_SOURCES = \
 	daemon/hw/spidev.c \
 	daemon/hw/sysfs.c \
 	daemon/hw/sysfs.h \
+	daemon/hw/touch.h \
 	daemon/hw/video-drm.c \
 	daemon/hw/video-switch.c \
 	daemon/hw/video.h \
@@ -225,6 +226,7 @@ libdaemon_la_SOURCES = \
 	daemon/panel/vcd.c \
 	daemon/panel/vcd.h \
 	daemon/panel/wire.c \
+	daemon/policy/opening.h \
 	daemon/sheets/cell.c \
 	daemon/sheets/cell.h \
 	daemon/sheets/date.c \

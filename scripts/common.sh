@@ -5,15 +5,15 @@ jobs=$(nproc)
 
 # shellcheck disable=SC2034 # for the scripts that source this
 build_packages=(
-	autoconf automake curl gcc libc6-dev libcsv-dev libcurl4-gnutls-dev libdrm-dev libgnutls28-dev
-	libgpiod-dev libjansson-dev libmicrohttpd-dev libpng-dev libpq-dev libsqlite3-dev
+	autoconf automake curl gcc libc6-dev libcsv-dev libcurl4-gnutls-dev libdrm-dev libevdev-dev
+	libgnutls28-dev libgpiod-dev libjansson-dev libmicrohttpd-dev libpng-dev libpq-dev libsqlite3-dev
 	libsystemd-dev libtool libyaml-dev lowdown make pkgconf
 )
 
 # shellcheck disable=SC2034
 test_packages=(
 	"${build_packages[@]}" check device-tree-compiler g++ iproute2 libfaketime openssl prometheus
-	python3-jsonschema python3-pytest python3-pytest-xdist
+	python3-jsonschema python3-pytest python3-pytest-xdist tzdata
 )
 
 linux='linux-source-6.12'
