@@ -144,6 +144,11 @@ libdaemon_la_SOURCES = \
 	daemon/hw/spidev.c \
 	daemon/hw/sysfs.c \
 	daemon/hw/sysfs.h \
+	daemon/hw/touch-find.c \
+	daemon/hw/touch-find.h \
+	daemon/hw/touch-state.c \
+	daemon/hw/touch-state.h \
+	daemon/hw/touch.c \
 	daemon/hw/touch.h \
 	daemon/hw/video-drm.c \
 	daemon/hw/video-switch.c \
