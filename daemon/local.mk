@@ -231,6 +231,11 @@ libdaemon_la_SOURCES = \
 	daemon/panel/vcd.c \
 	daemon/panel/vcd.h \
 	daemon/panel/wire.c \
+	daemon/policy/opening-rules.c \
+	daemon/policy/opening-rules.h \
+	daemon/policy/opening-words.c \
+	daemon/policy/opening-words.h \
+	daemon/policy/opening.c \
 	daemon/policy/opening.h \
 	daemon/sheets/cell.c \
 	daemon/sheets/cell.h \
