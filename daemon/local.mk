@@ -14,6 +14,7 @@ libdaemon_la_SOURCES = \
 	daemon/api/calibration.c \
 	daemon/api/certificate.c \
 	daemon/api/console.c \
+	daemon/api/control.c \
 	daemon/api/diagnostics.c \
 	daemon/api/events.c \
 	daemon/api/events.h \
@@ -26,6 +27,7 @@ libdaemon_la_SOURCES = \
 	daemon/api/models.c \
 	daemon/api/openapi.c \
 	daemon/api/panels.c \
+	daemon/api/policy.c \
 	daemon/api/presets.c \
 	daemon/api/records.c \
 	daemon/api/registers.c \
@@ -79,6 +81,8 @@ libdaemon_la_SOURCES = \
 	daemon/base/visible.h \
 	daemon/base/volatile.c \
 	daemon/base/volatile.h \
+	daemon/base/wall.c \
+	daemon/base/wall.h \
 	daemon/base/worker.h \
 	daemon/calib/calibration.c \
 	daemon/calib/calibration.h \
@@ -97,6 +101,7 @@ libdaemon_la_SOURCES = \
 	daemon/config/layer.c \
 	daemon/config/models.c \
 	daemon/config/panel.c \
+	daemon/config/policy.c \
 	daemon/config/wiring.c \
 	daemon/http/access.c \
 	daemon/http/access.h \
@@ -133,6 +138,8 @@ libdaemon_la_SOURCES = \
 	daemon/hw/burst.h \
 	daemon/hw/device.c \
 	daemon/hw/device.h \
+	daemon/hw/gauge.c \
+	daemon/hw/gauge.h \
 	daemon/hw/gpio-library.h \
 	daemon/hw/gpio.c \
 	daemon/hw/gpio.h \
@@ -155,7 +162,10 @@ libdaemon_la_SOURCES = \
 	daemon/hw/video.h \
 	daemon/hw/wiring.c \
 	daemon/hw/wiring.h \
+	daemon/manager/control.c \
+	daemon/manager/control.h \
 	daemon/manager/handover.c \
+	daemon/manager/holds.c \
 	daemon/manager/hours.c \
 	daemon/manager/import.c \
 	daemon/manager/import.h \
@@ -166,12 +176,14 @@ libdaemon_la_SOURCES = \
 	daemon/manager/persist.c \
 	daemon/manager/preset.c \
 	daemon/manager/preset.h \
+	daemon/manager/requests.c \
 	daemon/manager/saved.c \
 	daemon/manager/saved.h \
 	daemon/manager/simulated.c \
 	daemon/manager/simulated.h \
 	daemon/manager/slot.c \
 	daemon/manager/slot.h \
+	daemon/manager/surroundings.c \
 	daemon/manager/write.c \
 	daemon/model/a030dw01.c \
 	daemon/model/acx567akm.c \
@@ -214,6 +226,8 @@ libdaemon_la_SOURCES = \
 	daemon/model/timing.h \
 	daemon/model/tx09d200vm0bpa.c \
 	daemon/panel/backlight.c \
+	daemon/panel/curve.c \
+	daemon/panel/curve.h \
 	daemon/panel/fault.c \
 	daemon/panel/internal.h \
 	daemon/panel/layers.c \
@@ -231,12 +245,21 @@ libdaemon_la_SOURCES = \
 	daemon/panel/vcd.c \
 	daemon/panel/vcd.h \
 	daemon/panel/wire.c \
+	daemon/policy/arbiter.c \
+	daemon/policy/arbiter.h \
+	daemon/policy/level.c \
+	daemon/policy/level.h \
 	daemon/policy/opening-rules.c \
 	daemon/policy/opening-rules.h \
 	daemon/policy/opening-words.c \
 	daemon/policy/opening-words.h \
 	daemon/policy/opening.c \
 	daemon/policy/opening.h \
+	daemon/policy/policy.c \
+	daemon/policy/policy.h \
+	daemon/policy/readings.c \
+	daemon/policy/readings.h \
+	daemon/policy/reason.c \
 	daemon/sheets/cell.c \
 	daemon/sheets/cell.h \
 	daemon/sheets/date.c \
@@ -312,7 +335,8 @@ openapi-document.c: schema/openapi.json scripts/embed
 sqlite_migrations = \
 	schema/sqlite/001-initial.sql \
 	schema/sqlite/002-measured-under.sql \
-	schema/sqlite/003-layers.sql
+	schema/sqlite/003-layers.sql \
+	schema/sqlite/004-policy.sql
 EXTRA_DIST += $(sqlite_migrations)
 
 nodist_libdaemon_la_SOURCES = openapi-document.c sqlite-migrations.c

@@ -14,8 +14,8 @@ static uint64_t fingerprint(const struct request *request)
 
 	if (!slot)
 		return hash;
-	hash = mix(hash, slot->panel->target);
-	hash = mix(hash, (uint64_t)(slot->panel->backlight.percent * 1000));
+	hash = mix(hash, slot->control.requests);
+	hash = mix(hash, slot->control.revision);
 	hash = mix(hash, slot->panel->changes);
 	hash = mix(hash, slot->search.state);
 	return mix(hash, calibration_on_trial(&slot->calibration));

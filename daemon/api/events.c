@@ -21,6 +21,9 @@ struct seen {
 	double output; /* where the last fade has ended */
 	bool suspended;
 	unsigned int faults, recoveries;
+	bool video_lost;
+	uint64_t control, environment; /* hashes */
+	unsigned int policy;
 };
 
 struct events {
@@ -46,16 +49,23 @@ static void emit(struct events *events, const char *type, const struct slot *slo
 	feed_send(events->feed, text);
 }
 
+/* Takes over the value. */
+static uint64_t hash_of(json_t *json)
+{
+	_free_ char *text = json_to_text(json);
+
+	json_decref(json);
+	return text_hash(text);
+}
+
 static struct seen look_at(const struct slot *slot)
 {
 	const struct panel *panel = slot->panel;
 	const char *record = json_text(slot->calibration.record, "id");
-	_json_ json_t *both = json_pack("[o, o]", slot_problems(slot), slot_warnings(slot));
-	_free_ char *troubles = json_to_text(both);
 	struct seen seen = {
 		.state = panel_state(panel),
 		.target = panel->target,
-		.percent = panel->backlight.percent,
+		.percent = slot_percent(slot),
 		.output = panel_is_fading(panel) ? -1 : panel->backlight.output,
 		.lit = panel->backlight.output > 0,
 		.changes = panel->changes,
@@ -65,10 +75,14 @@ static struct seen look_at(const struct slot *slot)
 		.vcom = slot->calibration.supported
 				? field_get(model_field(slot->model, "vcom"), &panel->regs)
 				: 0,
-		.troubles = text_hash(troubles),
+		.troubles = hash_of(json_pack("[o, o]", slot_problems(slot), slot_warnings(slot))),
 		.suspended = slot->manager->suspended,
 		.faults = panel->faults,
 		.recoveries = panel->recoveries,
+		.video_lost = panel_lacks_video(panel),
+		.control = hash_of(api_control_to_json(slot)),
+		.environment = hash_of(api_environment_to_json(slot)),
+		.policy = slot->control.revision,
 	};
 
 	snprintf(seen.preset, sizeof(seen.preset), "%s", slot->preset ? slot->preset : "");
@@ -89,11 +103,19 @@ void events_follow(struct events *events, const struct slot *slot)
 	if (is.troubles != was.troubles || is.faults != was.faults ||
 	    is.recoveries != was.recoveries)
 		emit(events, "fault", slot, NULL);
-	if (is.state != was.state || is.target != was.target || is.suspended != was.suspended)
+	if (is.state != was.state || is.target != was.target || is.suspended != was.suspended ||
+	    is.video_lost != was.video_lost)
 		emit(events, "power", slot, NULL);
 	if (is.percent != was.percent || is.lit != was.lit ||
 	    (is.output != was.output && is.output >= 0))
 		emit(events, "backlight", slot, NULL);
+	if (is.policy != was.policy)
+		emit(events, "policy", slot,
+		     json_pack("{s:o}", "policy", slot_policy_to_json(slot)));
+	if (is.control != was.control)
+		emit(events, "control", slot, NULL);
+	if (is.environment != was.environment)
+		emit(events, "environment", slot, NULL);
 	if (is.changes != was.changes || strcmp(is.preset, was.preset) != 0)
 		emit(events, "settings", slot,
 		     json_pack("{s:o}", "settings",

@@ -28,7 +28,12 @@ route_handler api_get_gamma;
 /* diagnostics.c */
 route_handler api_get_diagnostics;
 /* panels.c */
-route_handler api_list_panels, api_get_panel, api_put_power, api_put_backlight, api_put_module;
+route_handler api_list_panels, api_get_panel, api_put_module;
+/* control.c */
+route_handler api_put_power, api_put_backlight, api_delete_hold, api_post_activity,
+	api_put_environment;
+/* policy.c */
+route_handler api_get_policy, api_patch_policy, api_get_preview;
 /* registers.c */
 route_handler api_list_registers, api_patch_registers, api_get_register, api_put_register;
 /* settings.c */
@@ -57,8 +62,13 @@ route_handler api_get_console;
 
 /* A new object: the status of a panel. */
 json_t *api_panel_status(const struct slot *slot);
-/* A new object: the member "calibration" of that. */
+/* New objects: those members of it. */
 json_t *api_calibration_to_json(const struct slot *slot);
+json_t *api_control_to_json(const struct slot *slot);
+json_t *api_environment_to_json(const struct slot *slot);
+/* A new string in UTC, or null for OPENING_NEVER. */
+json_t *api_time_to_json(int64_t at_s);
+void api_reply_status(struct request *request);
 /* Replies with the status of the request's panel, and how the change was written. */
 void api_reply_written_status(struct request *request);
 /* A new object: a register with its value in `regs`, decoded into fields. */

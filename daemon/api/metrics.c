@@ -8,7 +8,7 @@
 
 static double backlight_ratio(const struct slot *slot)
 {
-	return slot->panel->backlight.output / 100;
+	return slot->panel->backlight.duty / 100;
 }
 
 static double lit_seconds(const struct slot *slot)
@@ -53,6 +53,35 @@ static double recoveries(const struct slot *slot)
 	return slot->panel->recoveries;
 }
 
+static double is_held(const struct slot *slot)
+{
+	return slot_is_held(slot);
+}
+
+static double is_open(const struct slot *slot)
+{
+	return slot->control.policy.hours ? !slot->control.verdict.is_closed : (double)NAN;
+}
+
+static double ambient_lux(const struct slot *slot)
+{
+	return slot->control.readings[GAUGE_LUX].value;
+}
+
+static double temperature_celsius(const struct slot *slot)
+{
+	return slot->control.readings[GAUGE_CELSIUS].value;
+}
+
+static double heat_cap_ratio(const struct slot *slot)
+{
+	const struct control *control = &slot->control;
+
+	if (!policy_limits_heat(&control->policy))
+		return NAN;
+	return control->heat.is_cut_off ? 0 : heat_cap(&control->heat, &control->policy) / 100;
+}
+
 /* A panel for which the value is NaN is left out. */
 static const struct {
 	const char *name, *help;
@@ -61,11 +90,16 @@ static const struct {
 	{ "panel_healthy", "Whether the panel has no error.", is_healthy },
 	{ "faults_total", "Hardware errors that took the panel down.", faults },
 	{ "recoveries_total", "Times the chip was found reset, and restored.", recoveries },
-	{ "backlight_ratio", "The backlight's output; 0 while dark.", backlight_ratio },
+	{ "backlight_ratio", "The backlight's duty; 0 while dark.", backlight_ratio },
 	{ "backlight_lit_seconds_total", "How long the fitted module has been lit.", lit_seconds },
 	{ "backlight_life_seconds", "The backlight's rated life.", life_seconds },
 	{ "vcom_volts", "The VCOM in use.", vcom_volts },
 	{ "calibrated", "Whether the fitted module has a calibration record.", is_calibrated },
+	{ "held", "Whether a manual request outranks the policy.", is_held },
+	{ "open", "Whether it is within the opening hours.", is_open },
+	{ "ambient_lux", "The last reading of the ambient light.", ambient_lux },
+	{ "temperature_celsius", "The last reading of the temperature.", temperature_celsius },
+	{ "heat_cap_ratio", "The share of the light that the heat allows.", heat_cap_ratio },
 	{ 0 },
 };
 
@@ -96,6 +130,13 @@ static void write_panels(FILE *file, const struct manager *manager)
 			fprintf(file, "paneld_power_state{panel=\"%s\",state=\"%s\"} %d\n",
 				manager->slots[i]->name, power_state_name(state),
 				panel_state(manager->slots[i]->panel) == state);
+
+	begin(file, "control", "1 for who has the say over power and light.");
+	for (size_t i = 0; i < manager->count; i++)
+		for (enum ruler by = 0; by < RULERS; by++)
+			fprintf(file, "paneld_control{panel=\"%s\",by=\"%s\"} %d\n",
+				manager->slots[i]->name, ruler_name(by),
+				manager->slots[i]->control.verdict.by == by);
 
 	FOR_EACH(metric, panel_metrics) {
 		begin(file, metric->name, metric->help);

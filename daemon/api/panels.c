@@ -3,8 +3,6 @@
 
 #include <math.h>
 
-#define FADE_MS_MAX 60000
-
 json_t *api_calibration_to_json(const struct slot *slot)
 {
 	const struct field *vcom = model_field(slot->model, "vcom");
@@ -29,8 +27,8 @@ json_t *api_panel_status(const struct slot *slot)
 
 	/* clang-format off */
 	return json_pack(
-		"{s:s, s:s, s:b, s:s*, s:b, s:{s:s, s:s}, s:{s:o, s:o, s:b, s:b}, s:{s:s?, s:o, s:o?},"
-		" s:o, s:s?, s:{s:b, s:i, s:O?, s:o}}",
+		"{s:s, s:s, s:b, s:s*, s:b, s:{s:s, s:s, s:b}, s:{s:o, s:o, s:o, s:b, s:b}, s:o, s:o,"
+		" s:{s:s?, s:o, s:o?}, s:o, s:s?, s:{s:b, s:i, s:O?, s:o}}",
 		"name", slot->name,
 		"model", slot->model->name,
 		"simulated", slot->sim != NULL,
@@ -39,11 +37,15 @@ json_t *api_panel_status(const struct slot *slot)
 		"power",
 			"state", power_state_name(panel_state(panel)),
 			"target", power_state_name(panel->target),
+			"video_lost", panel_lacks_video(panel),
 		"backlight",
-			"percent", json_rounded(panel->backlight.percent, 3),
+			"percent", json_rounded(slot_percent(slot), 3),
+			"last_lit_percent", json_rounded(slot->control.level.lit_percent, 3),
 			"output_percent", json_rounded(panel->backlight.output, 3),
 			"lit", panel->backlight.output > 0,
 			"dimmable", panel_can_dim(panel),
+		"control", api_control_to_json(slot),
+		"environment", api_environment_to_json(slot),
 		"module",
 			"serial", slot->serial,
 			"backlight_hours", json_rounded(slot_backlight_hours(slot), 3),
@@ -58,7 +60,7 @@ json_t *api_panel_status(const struct slot *slot)
 	/* clang-format on */
 }
 
-static void reply_status(struct request *request)
+void api_reply_status(struct request *request)
 {
 	const struct status_text *status = api_status_text(request->api, request->slot);
 
@@ -82,57 +84,8 @@ int api_list_panels(struct request *request)
 
 int api_get_panel(struct request *request)
 {
-	reply_status(request);
+	api_reply_status(request);
 	return 0;
-}
-
-int api_put_power(struct request *request)
-{
-	const char *name = json_text(request->body, "state");
-	bool wait = true;
-	int r = json_check_keys(request->body, "state", &request->error);
-
-	if (r == 0)
-		r = request_get_flag(request, "wait", &wait);
-	if (r == 0)
-		r = power_state_find(name ? name : "", &request->error);
-	if (r < 0)
-		return r;
-	panel_set_power(request->slot->panel, r, wait ? request_op(request, reply_status) : NULL);
-	return wait ? 0 : request_reply(request, 202, api_panel_status(request->slot));
-}
-
-static int get_level(struct request *request, double *percent)
-{
-	double step;
-	int r;
-
-	if (!json_has(request->body, "step"))
-		return json_get_number(request->body, "percent", 0, 100, percent, &request->error);
-	r = json_get_number(request->body, "step", -100, 100, &step, &request->error);
-	if (r == 0 && json_has(request->body, "percent"))
-		r = error_set(&request->error, EINVAL,
-			      "percent and step are both given; allowed: one of them");
-	/* Rounded, so that steps of 0.1 come back to a true 0, which is dark. */
-	*percent = fmin(
-		fmax(round((request->slot->panel->backlight.percent + step) * 1e6) / 1e6, 0), 100);
-	return r;
-}
-
-int api_put_backlight(struct request *request)
-{
-	double percent, fade_ms = 0;
-	int r = json_check_keys(request->body, "percent, step, fade_ms", &request->error);
-
-	if (r == 0)
-		r = get_level(request, &percent);
-	if (r == 0 && json_has(request->body, "fade_ms"))
-		r = json_get_number(request->body, "fade_ms", 0, FADE_MS_MAX, &fade_ms,
-				    &request->error);
-	if (r == 0)
-		slot_set_backlight(request->slot, percent, MS(fade_ms),
-				   request_op(request, reply_status));
-	return r;
 }
 
 int api_put_module(struct request *request)

@@ -26,6 +26,8 @@ int api_post_search(struct request *request)
 		return r;
 	if (!meter || (strcmp(meter, "sensor") != 0 && strcmp(meter, "external") != 0))
 		return error_set(&request->error, EINVAL, "bad meter; allowed: sensor, external");
+	if (slot_check_cool(request->slot, &request->error) < 0)
+		return -EBUSY;
 	r = search_start(&request->slot->search, strcmp(meter, "external") == 0,
 			 wait ? request_op(request, reply_search) : NULL, &request->error);
 	return r < 0 || wait ? r

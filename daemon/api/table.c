@@ -19,6 +19,12 @@ const struct route routes[] = {
 
 	{ "PUT",    PANEL "/power",                       OPERATOR,   api_put_power, "wait" },
 	{ "PUT",    PANEL "/backlight",                   OPERATOR,   api_put_backlight },
+	{ "DELETE", PANEL "/hold",                        OPERATOR,   api_delete_hold },
+	{ "POST",   PANEL "/activity",                    OPERATOR,   api_post_activity },
+	{ "PUT",    PANEL "/environment",                 OPERATOR,   api_put_environment },
+	{ "GET",    PANEL "/policy",                      VIEWER,     api_get_policy },
+	{ "PATCH",  PANEL "/policy",                      OPERATOR,   api_patch_policy },
+	{ "GET",    PANEL "/policy/preview",              VIEWER,     api_get_preview, "from, days, hours" },
 	{ "GET",    PANEL "/registers",                   VIEWER,     api_list_registers },
 	{ "PATCH",  PANEL "/registers",                   TECHNICIAN, api_patch_registers, "force" },
 	{ "GET",    PANEL "/registers/{register}",        VIEWER,     api_get_register, "from" },

@@ -1,6 +1,6 @@
 /*
- * Monotonic time and one-shot timers. The daemon's clock runs on the event loop (loop.h); the
- * unit tests supply one that jumps.
+ * Monotonic time, one-shot timers and the wall clock. The daemon's clock runs on the event loop
+ * (loop.h); the unit tests supply one that jumps.
  */
 #pragma once
 
@@ -22,6 +22,12 @@ struct clock {
 	struct worker *(*new_worker)(struct clock *clock);
 	/* Only in a worker's step. */
 	void (*sleep)(struct clock *clock, uint64_t delay_us);
+	/* Since the epoch. It may step, and may be wrong until it has been synchronised. */
+	int64_t (*wall_us)(struct clock *clock);
+	bool (*is_synchronized)(struct clock *clock);
+	/* Called from the loop, if set, after a step or a new time zone. */
+	void (*wall_changed)(void *data);
+	void *wall_data;
 	struct timer *timers; /* the running ones, soonest first */
 };
 

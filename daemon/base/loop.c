@@ -1,6 +1,7 @@
 #include "base/loop.h"
 
 #include "base/thread.h"
+#include "base/wall.h"
 
 #include <time.h>
 
@@ -39,7 +40,8 @@ int loop_init(struct loop *loop)
 {
 	int r;
 
-	*loop = (struct loop){ .clock = { now_us, new_worker, sleep_us } };
+	*loop = (struct loop){ .clock = { now_us, new_worker, sleep_us, wall_now_us,
+					  wall_is_synchronized } };
 	r = sd_event_new(&loop->event);
 	/* The default accuracy of 250 ms would be added to every wait. */
 	if (r >= 0)
@@ -52,11 +54,12 @@ int loop_init(struct loop *loop)
 	/* A panel's step goes before any client's request. */
 	if (r >= 0)
 		r = sd_event_source_set_priority(loop->timer, SD_EVENT_PRIORITY_IMPORTANT);
-	return r;
+	return r < 0 ? r : wall_watch(loop);
 }
 
 void loop_finish(struct loop *loop)
 {
+	sd_event_source_unref(loop->steps);
 	sd_event_source_unref(loop->timer);
 	sd_event_unref(loop->event);
 }

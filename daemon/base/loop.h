@@ -8,7 +8,7 @@
 struct loop {
 	struct clock clock;
 	sd_event *event;
-	sd_event_source *timer;
+	sd_event_source *timer, *steps;
 };
 
 /* Returns a negative errno on failure. loop_finish() is due either way. */

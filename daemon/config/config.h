@@ -49,6 +49,9 @@ void slot_config_finish(struct slot_config *slot);
 /* layer.c: its keys input, set.NAME and register.NAME. */
 int board_layer_read(struct panel_options *panel, struct section *section, struct error *error);
 
+/* policy.c: its keys policy.KEY. */
+int policy_layer_read(struct slot_config *slot, struct section *section, struct error *error);
+
 /* wiring.c: the rest of that section. */
 int wiring_read(struct config *config, struct section *section, struct error *error);
 /* Adds the keys to a list of names. */

@@ -10,6 +10,7 @@ void slot_config_init(struct slot_config *slot, const char *name)
 {
 	*slot = (struct slot_config){
 		.panel = { .name = xstrdup(name),
+			   .curve.max = 100,
 			   .check_us = SECONDS(5),
 			   .video_timeout_us = SECONDS(5) },
 		.wiring = { .spi = { .mode = 3, .hz = 1000000 },
@@ -35,6 +36,7 @@ void slot_config_finish(struct slot_config *slot)
 	layer_clear(&slot->panel.board);
 	free((char *)slot->panel.name);
 	free(slot->serial);
+	json_decref(slot->policy);
 }
 
 static struct slot_config *slot_of(void *context)
@@ -155,6 +157,45 @@ static int parse_lamp_min(void *context, const char *value, struct error *error)
 	return value_to_quantity(value, "%", 0, 100, &panel->least_percent, error);
 }
 
+static int parse_backlight_max(void *context, const char *value, struct error *error)
+{
+	struct panel_options *panel = &slot_of(context)->panel;
+	int r = value_to_quantity(value, "%", 1, 100, &panel->curve.max, error);
+
+	if (r == 0 && panel->curve.max < 100 && panel->model->backlight.strike_us)
+		return error_set(error, EINVAL,
+				 "the lamp of a %s needs full output to strike; allowed: 100",
+				 panel->model->name);
+	return r;
+}
+
+static int parse_backlight_min(void *context, const char *value, struct error *error)
+{
+	struct curve *curve = &slot_of(context)->panel.curve;
+	int r = value_to_quantity(value, "%", 0, 100, &curve->min, error);
+
+	if (r == 0 && curve->min >= curve->max)
+		return error_set(error, EINVAL, "this must be less than backlight_max, which is %g",
+				 curve->max);
+	return r;
+}
+
+static int parse_backlight_curve(void *context, const char *value, struct error *error)
+{
+	bool perceptual = strcasecmp(value, "perceptual") == 0;
+
+	if (!perceptual && strcasecmp(value, "linear") != 0)
+		return error_set(error, EINVAL, "\"%.80s\" is refused; allowed: linear, perceptual",
+				 value);
+	slot_of(context)->panel.curve.perceptual = perceptual;
+	return 0;
+}
+
+static int parse_compositor_blanks(void *context, const char *value, struct error *error)
+{
+	return value_to_flag(value, &slot_of(context)->panel.compositor_blanks, error);
+}
+
 /* In the order in which they are read. */
 static const struct key keys[] = {
 	{ "model", parse_model },
@@ -170,6 +211,10 @@ static const struct key keys[] = {
 	{ "readback", parse_readback },
 	{ "replay", parse_replay },
 	{ "lamp_min_percent", parse_lamp_min },
+	{ "backlight_max", parse_backlight_max },
+	{ "backlight_min", parse_backlight_min },
+	{ "backlight_curve", parse_backlight_curve },
+	{ "compositor_blanks", parse_compositor_blanks },
 	{ 0 },
 };
 
@@ -191,6 +236,8 @@ int slot_config_read(struct config *config, struct section *section, struct erro
 	if (r == 0)
 		r = board_layer_read(&slot->panel, section, error);
 	if (r == 0)
+		r = policy_layer_read(slot, section, error);
+	if (r == 0)
 		r = wiring_read(config, section, error);
 	if (r < 0)
 		return r;
@@ -198,7 +245,7 @@ int slot_config_read(struct config *config, struct section *section, struct erro
 	if (slot->wiring.share && slot->panel.model->wakes_with_list && !slot->panel.readback &&
 	    !slot->panel.replay && !section_has(section, "refresh_interval_s"))
 		slot->panel.check_us = 0;
-	names_add(&names, "input, set.NAME, register.NAME");
+	names_add(&names, "input, set.NAME, register.NAME, policy.KEY");
 	wiring_list_keys(slot->panel.model, &names);
 	r = section_check_unused(section, keys, names, error);
 	return r < 0 ? r : wiring_check(slot, section, error);

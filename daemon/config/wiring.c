@@ -280,6 +280,58 @@ static int parse_video(void *data, const char *value, struct error *error)
 	return 0;
 }
 
+static int keep_name(char **name, const char *value, const char *prefixes, struct error *error)
+{
+	const char *colon = strchr(value, ':');
+	_free_ char *prefix = colon ? xasprintf("%.*s", (int)(colon - value), value) : NULL;
+
+	/* Other keys say the kind of a device first, so people write it here too. */
+	if (prefix && text_in_list(prefixes, prefix))
+		value = colon + 1;
+	if (!*value || !text_is_clean(value, ""))
+		return error_set(error, EINVAL, "this is no device's name");
+	*name = xstrdup(value);
+	return 0;
+}
+
+static int parse_touch(void *data, const char *value, struct error *error)
+{
+	const struct context *context = data;
+
+	if (text_after(value, "/dev/"))
+		return error_set(
+			error, EINVAL,
+			"a node's number changes between boots; allowed: a name from /sys/class/input/event*/device/name");
+	for (const struct slot_config *other = context->config->slots; other < context->slot;
+	     other++)
+		if (same_name(other->wiring.touch, value))
+			return error_set(error, EINVAL, "panel %s has this touchscreen already",
+					 other->panel.name);
+	return keep_name(&context->wiring->touch, value, "", error);
+}
+
+static int parse_light(void *context, const char *value, struct error *error)
+{
+	return keep_name(&wiring_of(context)->gauges[GAUGE_LUX], value, "iio", error);
+}
+
+static int parse_temperature(void *context, const char *value, struct error *error)
+{
+	return keep_name(&wiring_of(context)->gauges[GAUGE_CELSIUS], value, "hwmon, thermal",
+			 error);
+}
+
+/* As one of the board's lines too, so that it cannot be given twice. */
+static int parse_presence(void *data, const char *value, struct error *error)
+{
+	struct context *context = data;
+	char **source = &context->wiring->gauges[GAUGE_PRESENCE];
+
+	context->wire = WIRE_PRESENCE;
+	return keep_name(source, value, "gpio", error) < 0 ? -EINVAL
+							   : parse_line(context, *source, error);
+}
+
 /* In the order in which they are read. */
 static const struct key keys[] = {
 	{ "spi", parse_spi },
@@ -297,6 +349,10 @@ static const struct key keys[] = {
 	{ "sensor", parse_sensor },
 	{ "sensor_max", parse_sensor_max },
 	{ "video", parse_video },
+	{ "touch", parse_touch },
+	{ "presence", parse_presence },
+	{ "light", parse_light },
+	{ "temperature", parse_temperature },
 	{ 0 },
 };
 

@@ -43,6 +43,12 @@ static void class_free(struct backlight *backlight)
 	free(device);
 }
 
+/* Kernels before 5.4 do not say. */
+static bool is_curved(const struct class_device *device)
+{
+	return sysfs_is(device->directory, "scale", "non-linear");
+}
+
 int backlight_class_open(const char *name, struct backlight **backlight, struct error *error)
 {
 	struct class_device *device = xcalloc(1, sizeof(*device));
@@ -50,8 +56,8 @@ int backlight_class_open(const char *name, struct backlight **backlight, struct 
 
 	device->directory = xasprintf("/sys/class/backlight/%s", name);
 	r = sysfs_read(device->directory, "max_brightness", &device->max, error);
-	device->backlight =
-		(struct backlight){ class_set, class_is_lit, class_free, device->max > 1 };
+	device->backlight = (struct backlight){ class_set, class_is_lit, class_free,
+						device->max > 1, is_curved(device) };
 	if (r == -ENOENT)
 		error_format(error, "%s does not exist; ls /sys/class/backlight gives the names",
 			     device->directory);

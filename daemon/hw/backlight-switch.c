@@ -44,7 +44,8 @@ struct backlight *backlight_switched(struct line *line, struct backlight *dimmer
 	struct switched *switched = xcalloc(1, sizeof(*switched));
 
 	*switched = (struct switched){
-		.backlight = { switched_set, switched_is_lit, switched_free, dimmer != NULL },
+		.backlight = { switched_set, switched_is_lit, switched_free, dimmer != NULL,
+			       dimmer && dimmer->is_perceptual },
 		.line = line,
 		.dimmer = dimmer,
 	};

@@ -34,6 +34,7 @@ struct backlight {
 	int (*is_lit)(struct backlight *backlight, struct error *error);
 	void (*free)(struct backlight *backlight);
 	bool dimmable;
+	bool is_perceptual; /* equal steps look equal already */
 };
 
 /* The voltage at a module's VCOM pin. 0 parks it. */

@@ -33,7 +33,7 @@ static char *parent_name(const char *directory)
 	return xstrdup(target ? strrchr(target, '/') + 1 : "");
 }
 
-static bool attribute_is(const char *directory, const char *attribute, const char *wanted)
+bool sysfs_is(const char *directory, const char *attribute, const char *wanted)
 {
 	_free_ char *text = NULL;
 	struct error ignored;
@@ -51,11 +51,18 @@ int sysfs_find(const char *pattern, const char *device, char **directory, struct
 	glob(pattern, 0, NULL, &paths);
 	for (size_t i = 0; i < paths.gl_pathc; i++) {
 		const char *path = paths.gl_pathv[i];
-		_free_ char *parent = parent_name(path);
+		_free_ char *parent = parent_name(path), *name = NULL;
+		struct error ignored;
 
-		error_list(&present, parent);
-		if ((strcmp(parent, device) == 0 || attribute_is(path, "name", device) ||
-		     attribute_is(path, "label", device)) &&
+		if (sysfs_read_text(path, "name", &name, &ignored) < 0)
+			(void)sysfs_read_text(path, "type", &name, &ignored);
+		/* A virtual device has only its class for a parent. */
+		if (!name || !strstr(path, parent))
+			error_list(&present, parent);
+		if (name && strcmp(name, parent) != 0)
+			error_list(&present, name);
+		if ((strcmp(parent, device) == 0 || sysfs_is(path, "name", device) ||
+		     sysfs_is(path, "label", device) || sysfs_is(path, "type", device)) &&
 		    matches++ == 0)
 			*directory = xstrdup(path);
 	}

@@ -12,12 +12,13 @@ struct sysfs_spec {
 /* DEVICE:CHANNEL. The caller frees spec->device. */
 int sysfs_parse(const char *text, struct sysfs_spec *spec, struct error *error);
 /*
- * Finds the one match of the pattern that has that name or label, or a parent of that name. The
- * caller frees *directory.
+ * Finds the one match of the pattern that has that name, label or type, or a parent of that name.
+ * The caller frees *directory.
  */
 int sysfs_find(const char *pattern, const char *device, char **directory, struct error *error);
 
 bool sysfs_has(const char *directory, const char *attribute);
+bool sysfs_is(const char *directory, const char *attribute, const char *wanted);
 /* The caller frees *text. */
 int sysfs_read_text(const char *directory, const char *attribute, char **text, struct error *error);
 int sysfs_read(const char *directory, const char *attribute, double *value, struct error *error);

@@ -156,4 +156,7 @@ void wiring_finish(struct wiring *wiring)
 	free(wiring->dac.channel.device);
 	free(wiring->sensor.channel.device);
 	free(wiring->drm_connector);
+	free(wiring->touch);
+	for (size_t i = 0; i < GAUGE_KINDS; i++)
+		free(wiring->gauges[i]);
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/clock.h"
+#include "hw/gauge.h"
 #include "hw/gpio.h"
 #include "hw/iio.h"
 #include "hw/spi.h"
@@ -15,6 +16,7 @@ enum {
 	WIRE_DC,
 	WIRE_BACKLIGHT,
 	WIRE_VIDEO,
+	WIRE_PRESENCE,
 	WIRE_COUNT,
 };
 
@@ -34,6 +36,10 @@ struct wiring {
 	struct dac_spec dac;
 	struct sensor_spec sensor;
 	char *drm_connector;
+
+	/* No part of the board: their failure takes no panel down. */
+	char *touch;
+	char *gauges[GAUGE_KINDS];
 };
 
 /* The wiring must outlive the board. */

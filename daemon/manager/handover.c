@@ -10,8 +10,6 @@
 #include <string.h>
 #include <systemd/sd-id128.h>
 
-#define SUSPENSION "%s/suspended"
-
 /* Takes over the note. */
 static void write_note(const char *panel, const char *path, json_t *note)
 {
@@ -39,6 +37,7 @@ static void on_panel_changed(struct watcher *watcher)
 {
 	struct slot *slot = container_of(watcher, struct slot, handover.watcher);
 	const struct panel *panel = slot->panel;
+	const struct control *control = &slot->control;
 	/* "Off" promises nothing, and so still carries the target across a step. */
 	bool needs_reset =
 		panel->model->otp_until_written && calibration_is_passing(&slot->calibration);
@@ -46,20 +45,20 @@ static void on_panel_changed(struct watcher *watcher)
 		panel_is_at_rest(panel) && !needs_reset ? panel_state(panel) : POWER_OFF;
 
 	if (!slot->handover.path || (slot->handover.written && state == slot->handover.state &&
-				     panel->target == slot->handover.target &&
-				     panel->backlight.percent == slot->handover.percent))
+				     control->state == slot->handover.target &&
+				     control->level.percent == slot->handover.percent))
 		return;
 	slot->handover.written = true;
 	slot->handover.state = state;
-	slot->handover.target = panel->target;
-	slot->handover.percent = panel->backlight.percent;
+	slot->handover.target = control->state;
+	slot->handover.percent = control->level.percent;
 	write_note(slot->name, slot->handover.path,
 		   json_pack("{s:s, s:s, s:s, s:f, s:I}", "model", slot->model->name, "state",
-			     power_state_name(state), "target", power_state_name(panel->target),
-			     "percent", panel->backlight.percent, "list", list_hash(panel)));
+			     power_state_name(state), "target", power_state_name(control->state),
+			     "percent", control->level.percent, "list", list_hash(panel)));
 }
 
-static enum power_state follow_note(struct slot *slot, const json_t *note)
+static void follow_note(struct slot *slot, const json_t *note)
 {
 	const char *model = json_text(note, "model"), *state = json_text(note, "state");
 	const char *target = json_text(note, "target");
@@ -68,30 +67,31 @@ static enum power_state follow_note(struct slot *slot, const json_t *note)
 	int rung, wanted;
 
 	if (!model || !state || !target || strcmp(model, slot->model->name) != 0)
-		return slot->config->start;
+		return;
 	rung = power_state_find(state, &ignored);
 	wanted = power_state_find(target, &ignored);
 	if (rung < 0 || wanted < 0 ||
 	    json_get_number(note, "percent", 0, 100, &percent, &ignored) < 0)
-		return slot->config->start;
+		return;
 
-	panel_set_backlight(slot->panel, percent, 0, NULL);
+	slot->control.state = wanted;
+	slot->control.level =
+		level_at_rest(percent, percent > 0 ? percent : slot->control.level.lit_percent);
 	if (json_integer_value(json_object_get(note, "list")) == list_hash(slot->panel))
 		panel_inherit(slot->panel, rung);
-	return wanted;
 }
 
-enum power_state handover_begin(struct slot *slot, const char *directory)
+void handover_begin(struct slot *slot, const char *directory)
 {
 	_json_ json_t *note = NULL;
 
 	if (!directory || !slot->config->handover || slot->sim)
-		return slot->config->start;
+		return;
 	slot->handover.path = xasprintf("%s/%s.json", directory, slot->name);
 	note = json_load_file(slot->handover.path, 0, NULL);
 	unlink(slot->handover.path);
 	panel_watch(slot->panel, &slot->handover.watcher, on_panel_changed);
-	return follow_note(slot, note);
+	follow_note(slot, note);
 }
 
 void handover_end(struct slot *slot)
@@ -102,31 +102,30 @@ void handover_end(struct slot *slot)
 	slot->handover.path = NULL;
 }
 
-/* Its directory may be one that outlasts the boot. */
-static json_t *suspension_note(void)
+json_t *handover_boot_id(void)
 {
 	sd_id128_t boot = SD_ID128_NULL;
 
 	sd_id128_get_boot(&boot);
-	return json_pack("{s:o}", "boot",
-			 json_sprintf(SD_ID128_FORMAT_STR, SD_ID128_FORMAT_VAL(boot)));
+	return json_sprintf(SD_ID128_FORMAT_STR, SD_ID128_FORMAT_VAL(boot));
 }
 
-void handover_note_suspension(const char *directory, bool suspended)
+/* Its directory may be one that outlasts the boot. */
+void handover_note_fact(const char *directory, const char *name, bool holds)
 {
-	_free_ char *path = directory ? xasprintf(SUSPENSION, directory) : NULL;
+	_free_ char *path = directory ? xasprintf("%s/%s", directory, name) : NULL;
 
-	if (path && suspended)
-		write_note(NULL, path, suspension_note());
+	if (path && holds)
+		write_note(NULL, path, json_pack("{s:o}", "boot", handover_boot_id()));
 	else if (path)
 		unlink(path);
 }
 
-bool handover_finds_suspension(const char *directory)
+bool handover_finds_fact(const char *directory, const char *name)
 {
-	_free_ char *path = directory ? xasprintf(SUSPENSION, directory) : NULL;
+	_free_ char *path = directory ? xasprintf("%s/%s", directory, name) : NULL;
 	_json_ json_t *found = path ? json_load_file(path, 0, NULL) : NULL;
-	_json_ json_t *expected = suspension_note();
+	_json_ json_t *boot = handover_boot_id();
 
-	return json_equal(found, expected);
+	return json_equal(json_object_get(found, "boot"), boot);
 }

@@ -73,8 +73,11 @@ static void on_panel_changed(struct watcher *watcher)
 {
 	struct slot *slot = container_of(watcher, struct slot, hours.watcher);
 	enum power_state state = panel_state(slot->panel);
+	/* Off by idling, which happens too often to be written down each time. */
+	bool is_dozing =
+		state == POWER_OFF && slot->control.verdict.may_idle && !slot->manager->stopping;
 
-	if (state == POWER_OFF || state == POWER_FAULT)
+	if ((state == POWER_OFF || state == POWER_FAULT) && !is_dozing)
 		hours_save(slot);
 	else if (slot->panel->backlight.output > 0 && !timer_is_running(&slot->hours.timer))
 		timer_set_after(&slot->hours.timer, SAVE_INTERVAL_US);

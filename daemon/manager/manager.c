@@ -2,6 +2,9 @@
 
 #include <string.h>
 
+#define SUSPENDED "suspended"
+#define CLOCK_WAS_SET "clock-was-set"
+
 static void check_parked(struct manager *manager)
 {
 	for (size_t i = 0; manager->parking_ops && i < manager->count; i++)
@@ -15,6 +18,26 @@ void manager_note_change(struct manager *manager, struct slot *slot)
 	if (manager->changed)
 		manager->changed(manager, slot);
 	check_parked(manager);
+}
+
+/* The kernel's word lapses some hours after NTP has gone, when the time is still good. */
+bool manager_trusts_clock(struct manager *manager)
+{
+	if (!manager->clock_was_set && manager->clock->is_synchronized(manager->clock)) {
+		manager->clock_was_set = true;
+		handover_note_fact(manager->note_directory, CLOCK_WAS_SET, true);
+	}
+	return manager->clock_was_set;
+}
+
+static void on_wall_changed(void *data)
+{
+	struct manager *manager = data;
+
+	for (size_t i = 0; i < manager->count; i++) {
+		holds_follow_wall(manager->slots[i]);
+		control_decide(manager->slots[i], AUTOMATIC_FADE_US);
+	}
 }
 
 void manager_init(struct manager *manager, const struct slot_config *configs, size_t count,
@@ -55,6 +78,7 @@ void manager_finish(struct manager *manager)
 {
 	if (!manager->store)
 		return;
+	manager->clock->wall_changed = NULL;
 	manager_end_ops(manager);
 	manager_save(manager);
 	store_drain(manager->store);
@@ -64,15 +88,19 @@ void manager_finish(struct manager *manager)
 
 void manager_start(struct manager *manager, const char *run_directory, const char *state_directory)
 {
+	manager->note_directory = run_directory ? run_directory : state_directory;
+	manager->suspended = handover_finds_fact(manager->note_directory, SUSPENDED);
+	manager->clock_was_set = handover_finds_fact(manager->note_directory, CLOCK_WAS_SET);
+	manager->clock->wall_changed = on_wall_changed;
+	manager->clock->wall_data = manager;
 	manager_catch_up(manager);
 	store_drain(manager->store);
-	manager->note_directory = run_directory ? run_directory : state_directory;
-	manager->suspended = handover_finds_suspension(manager->note_directory);
 	for (size_t i = 0; i < manager->count; i++) {
 		struct slot *slot = manager->slots[i];
 
 		panel_suspend(slot->panel, manager->suspended);
-		panel_set_power(slot->panel, handover_begin(slot, run_directory), NULL);
+		handover_begin(slot, run_directory);
+		control_start(slot);
 	}
 }
 
@@ -81,10 +109,12 @@ void manager_suspend(struct manager *manager, bool suspended, struct panel_op *o
 	struct error error;
 
 	if (suspended != manager->suspended)
-		handover_note_suspension(manager->note_directory, suspended);
+		handover_note_fact(manager->note_directory, SUSPENDED, suspended);
 	manager->suspended = suspended;
-	for (size_t i = 0; i < manager->count; i++)
+	for (size_t i = 0; i < manager->count; i++) {
 		panel_suspend(manager->slots[i]->panel, suspended);
+		control_decide(manager->slots[i], 0);
+	}
 	if (suspended) {
 		ops_append(&manager->parking_ops, op);
 		check_parked(manager);

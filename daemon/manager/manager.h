@@ -11,6 +11,7 @@ struct manager {
 	struct slot *slots[SLOTS_MAX];
 	size_t count;
 	bool suspended, stopping;
+	bool clock_was_set; /* at some time in this boot */
 	const char *note_directory;
 	struct panel_op *parking_ops;
 	struct outbox outbox;
@@ -28,8 +29,8 @@ void manager_finish(struct manager *manager);
 
 /*
  * Waits for the stored state, so that no panel lights without it, and starts the panels. Daemons
- * leave each other notes in the first directory; without it, that of a suspension goes in the
- * second. Either may be NULL.
+ * leave each other notes in the first directory; without it, those of a suspension and the
+ * clock go in the second. Either may be NULL.
  */
 void manager_start(struct manager *manager, const char *run_directory, const char *state_directory);
 /* The op ends once every panel is down, or on resuming at once. */

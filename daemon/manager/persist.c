@@ -8,6 +8,9 @@
 /* Gathers a slider's many writes into one. */
 #define SAVE_DELAY_US SECONDS(1)
 #define RETRY_US SECONDS(10)
+/* Sparing writes may come so many in a row, and then one for each rest. */
+#define SPARING_BURST 5
+#define SPARING_REST_US SECONDS(60)
 
 static json_t *current_state(const struct slot *slot)
 {
@@ -18,8 +21,10 @@ static json_t *current_state(const struct slot *slot)
 	layers_compose(slot->model, layers, LAYER_BOARD, &base);
 	changes = saved_from_layer(slot->model, &base, &layers->of[LAYER_USER]);
 	json_array_extend(changes, slot->persist.aside);
-	return json_pack("{s:o, s:o, s:s?}", "changes", changes, "backlight_percent",
-			 json_rounded(slot->saved_percent, 3), "preset", slot->preset);
+	/* A kiosk that reboots while it is dimmed to nothing must not come back dark. */
+	return json_pack("{s:o, s:o, s:s?, s:o, s:o}", "changes", changes, "backlight_percent",
+			 json_rounded(slot->control.level.lit_percent, 3), "preset", slot->preset,
+			 "policy", json_copy(slot->control.given), "holds", holds_to_saved(slot));
 }
 
 void persist_drop_aside(struct slot *slot)
@@ -66,12 +71,10 @@ static void restore(struct slot *slot, const json_t *row)
 			 !slot->persist.reset_groups && !slot->persist.has_level;
 
 	restore_layer(slot, row);
-	if (!slot->persist.has_level && percent > 0 && percent <= 100) {
-		slot->saved_percent = percent;
-		/* A panel that has been dimmed to nothing meanwhile stays so. */
-		if (slot->panel->backlight.percent > 0)
-			panel_set_backlight(slot->panel, percent, 0, NULL);
-	}
+	/* A panel that has been dimmed to nothing meanwhile stays so. */
+	if (!slot->persist.has_level && percent > 0 && percent <= 100)
+		slot->control.level =
+			level_at_rest(slot->control.level.percent > 0 ? percent : 0, percent);
 	slot_name_preset(slot,
 			 untouched && !slot->persist.problem ? json_text(row, "preset") : NULL);
 	json_decref(slot->persist.saved);
@@ -81,6 +84,7 @@ static void restore(struct slot *slot, const json_t *row)
 static void on_loaded(void *data, json_t *result, const struct error *error)
 {
 	struct slot *slot = data;
+	bool is_behind = json_object_size(slot->control.given) || slot->persist.has_request;
 
 	slot->persist.busy = false;
 	if (error) {
@@ -88,8 +92,15 @@ static void on_loaded(void *data, json_t *result, const struct error *error)
 		return;
 	}
 	slot->persist.loaded = true;
+	if (json_has(result, "control"))
+		requests_restore(slot, json_object_get(result, "control"));
 	if (json_has(result, "state"))
 		restore(slot, json_object_get(result, "state"));
+	if (is_behind) {
+		json_decref(slot->persist.saved);
+		slot->persist.saved = NULL;
+	}
+	control_decide(slot, 0);
 	persist_soon(slot);
 	slot_use_module(slot, result);
 }
@@ -124,6 +135,7 @@ void persist_now(struct slot *slot)
 	if (!slot->persist.loaded)
 		return;
 	timer_stop(&slot->persist.timer);
+	timer_stop(&slot->persist.sparing_timer);
 	state = current_state(slot);
 	if (json_equal(state, slot->persist.saved))
 		return;
@@ -141,6 +153,24 @@ void persist_soon(struct slot *slot)
 {
 	if (!timer_is_running(&slot->persist.timer))
 		timer_set_after(&slot->persist.timer, SAVE_DELAY_US);
+}
+
+void persist_sparingly(struct slot *slot)
+{
+	uint64_t steady_us = clock_now_us(slot->panel->clock) + LEVEL_STEADY_US;
+	uint64_t credit_us = (SPARING_BURST - 1) * SPARING_REST_US;
+
+	timer_set(&slot->persist.sparing_timer,
+		  MAX(steady_us + credit_us, slot->persist.rested_us) - credit_us);
+}
+
+static void on_sparing_timer(void *data)
+{
+	struct slot *slot = data;
+	uint64_t now_us = clock_now_us(slot->panel->clock);
+
+	slot->persist.rested_us = MAX(slot->persist.rested_us, now_us) + SPARING_REST_US;
+	persist_catch_up(slot);
 }
 
 void persist_catch_up(struct slot *slot)
@@ -165,11 +195,13 @@ void persist_init(struct slot *slot)
 	slot->persist.aside = json_array();
 	slot->persist.saved = current_state(slot);
 	timer_init(&slot->persist.timer, slot->panel->clock, on_timer, slot);
+	timer_init(&slot->persist.sparing_timer, slot->panel->clock, on_sparing_timer, slot);
 }
 
 void persist_finish(struct slot *slot)
 {
 	timer_stop(&slot->persist.timer);
+	timer_stop(&slot->persist.sparing_timer);
 	json_decref(slot->persist.saved);
 	json_decref(slot->persist.aside);
 	free(slot->persist.problem);

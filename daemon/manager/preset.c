@@ -95,5 +95,5 @@ json_t *preset_capture(const struct slot *slot, unsigned int groups)
 {
 	return json_pack("{s:o, s:f}", "settings",
 			 settings_to_json(slot->model, &slot->panel->regs, groups), "backlight",
-			 slot->saved_percent);
+			 slot->control.level.lit_percent);
 }

@@ -43,14 +43,15 @@ static int switch_is_lit(struct backlight *lamp_switch, struct error *error)
 	return dimmer_of(lamp_switch)->is_lit(dimmer_of(lamp_switch), error);
 }
 
-static bool is_rehearsal(const struct slot_config *config)
+bool simulated_board_is_rehearsal(const struct slot_config *config)
 {
 	return config->wiring.spidev || config->wiring.bitbang;
 }
 
 bool simulated_board_has_dac(const struct slot_config *config)
 {
-	return config->wiring.dac.channel.device || !(is_rehearsal(config) || config->lacks_dac);
+	return config->wiring.dac.channel.device ||
+	       !(simulated_board_is_rehearsal(config) || config->lacks_dac);
 }
 
 /* A board straps a pin to the level that it has under a picture. */
@@ -190,7 +191,7 @@ struct board *simulated_board_new(const struct slot_config *config, struct clock
 	};
 	for (size_t i = 0; options->model->pins[i].name; i++)
 		simulated->board.lines[i] = sim_line(sim, options->model->pins[i].name);
-	if (is_rehearsal(config))
+	if (simulated_board_is_rehearsal(config))
 		unwire(simulated, config);
 	return &simulated->board;
 }

@@ -11,3 +11,5 @@
 struct board *simulated_board_new(const struct slot_config *config, struct clock *clock,
 				  struct sim **sim);
 bool simulated_board_has_dac(const struct slot_config *config);
+/* Whether it stands in for a real board, none of whose devices may then be opened. */
+bool simulated_board_is_rehearsal(const struct slot_config *config);

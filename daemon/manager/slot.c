@@ -12,8 +12,9 @@ static void log_arrival(struct slot *slot)
 	enum power_state state = panel_state(slot->panel);
 	char field[32];
 
+	/* A busy kiosk falls asleep and wakes hundreds of times a day. */
 	if (state != slot->panel->target || state == slot->slot.logged ||
-	    !panel_is_at_rest(slot->panel))
+	    !panel_is_at_rest(slot->panel) || slot->control.verdict.is_idle)
 		return;
 	slot->slot.logged = state;
 	snprintf(field, sizeof(field), "POWER_STATE=%s", power_state_name(state));
@@ -49,10 +50,10 @@ struct slot *slot_new(const struct slot_config *config, struct manager *manager,
 	slot->model = config->panel.model;
 	slot->store = manager->store;
 	slot->panel = panel_new(&config->panel, board, manager->clock);
-	slot->saved_percent = slot->panel->backlight.percent;
 	calibration_init(&slot->calibration, slot->panel, can_adjust_vcom(config),
 			 config->trial_us);
 	search_init(&slot->search, &slot->calibration);
+	control_init(slot);
 	persist_init(slot);
 	hours_init(slot);
 	/* After the others, so that it tells of what they have done. */
@@ -64,6 +65,7 @@ void slot_free(struct slot *slot)
 {
 	hours_finish(slot);
 	persist_finish(slot);
+	control_finish(slot);
 	search_finish(&slot->search);
 	calibration_finish(&slot->calibration);
 	panel_free(slot->panel);
@@ -86,8 +88,11 @@ bool slot_holds(const struct slot *slot, const struct model *model, const char *
 
 json_t *slot_problems(const struct slot *slot)
 {
-	return json_pack("[s*, s*, s*]", panel_problem(slot->panel), slot->calibration.refusal,
-			 slot->persist.problem);
+	json_t *problems = json_pack("[s*, s*, s*]", panel_problem(slot->panel),
+				     slot->calibration.refusal, slot->persist.problem);
+
+	control_add_problems(slot, problems);
+	return problems;
 }
 
 json_t *slot_warnings(const struct slot *slot)

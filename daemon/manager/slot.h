@@ -6,6 +6,7 @@
 
 #include "calib/search.h"
 #include "hw/wiring.h"
+#include "manager/control.h"
 #include "store/store.h"
 
 struct slot_config {
@@ -17,6 +18,7 @@ struct slot_config {
 	char *serial; /* as it is written, for the store to clean; may be NULL */
 	enum power_state start;
 	uint64_t trial_us;
+	json_t *policy; /* may be NULL */
 };
 
 struct slot {
@@ -30,10 +32,10 @@ struct slot {
 	struct panel *panel;
 	struct calibration calibration;
 	struct search search;
+	struct control control;
 
 	char *serial; /* NULL while unknown */
 	char *preset; /* the one applied, until something else changes */
-	double saved_percent; /* the last level that was not dark */
 
 	/* Each of these belongs to the file of its name. */
 	struct {
@@ -49,10 +51,11 @@ struct slot {
 		json_t *saved; /* the state as the store has it */
 		json_t *aside; /* the saved changes that the configuration has no room for */
 		char *problem; /* which says why */
-		struct timer timer;
+		struct timer timer, sparing_timer;
+		uint64_t rested_us; /* when the card has had a rest for each sparing write */
 		/* What users have done before the store could be read, beside their layer. */
 		unsigned int reset_groups;
-		bool has_level;
+		bool has_level, has_request;
 	} persist;
 	struct {
 		double stored_s;
@@ -97,7 +100,6 @@ json_t *slot_warnings(const struct slot *slot);
  */
 int slot_write(struct slot *slot, const struct layer *edit, bool force, struct panel_op *op,
 	       struct error *error);
-void slot_set_backlight(struct slot *slot, double percent, uint64_t fade_us, struct panel_op *op);
 /* The default preset resets the settings of those groups; with FIELD_DRIVE, what was forced too. */
 int slot_apply_preset(struct slot *slot, json_t *preset, unsigned int groups, bool force,
 		      struct panel_op *op, struct error *error);

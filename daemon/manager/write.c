@@ -156,18 +156,6 @@ void slot_name_preset(struct slot *slot, const char *name)
 	persist_soon(slot);
 }
 
-void slot_set_backlight(struct slot *slot, double percent, uint64_t fade_us, struct panel_op *op)
-{
-	if (percent != slot->panel->backlight.percent)
-		slot_name_preset(slot, NULL);
-	/* A kiosk that reboots while it is dimmed to nothing must not come back dark. */
-	if (percent > 0)
-		slot->saved_percent = percent;
-	slot->persist.has_level |= percent > 0;
-	persist_soon(slot);
-	panel_set_backlight(slot->panel, percent, fade_us, op);
-}
-
 void slot_reset_layer(const struct slot *slot, struct layer *layer, unsigned int groups)
 {
 	if (groups & FIELD_DRIVE)
@@ -217,8 +205,8 @@ int slot_apply_preset(struct slot *slot, json_t *preset, unsigned int groups, bo
 	if (r < 0)
 		return r;
 	if (json_has(preset, "backlight"))
-		slot_set_backlight(slot, json_number_value(json_object_get(preset, "backlight")), 0,
-				   NULL);
+		slot_request_level(slot, json_number_value(json_object_get(preset, "backlight")), 0,
+				   (struct tenure){ 0 }, NULL);
 	slot_name_preset(slot, json_text(preset, "name"));
 	panel_await_chip(slot->panel, NULL, op);
 	return 0;

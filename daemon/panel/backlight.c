@@ -2,12 +2,15 @@
 #include "model/field.h"
 #include "panel/internal.h"
 
+#include <math.h>
+
 #define FADE_STEP_US MS(20)
 
 struct light {
 	bool enabled; /* by the power sequence */
 	bool full;
 	double fade_from;
+	double sent; /* the level behind the last duty that was queued */
 	uint64_t fade_start_us, fade_us;
 	uint64_t next_us; /* the output stays as it is until then, unless someone asks */
 	uint64_t struck_us; /* from when a lamp may be dimmed */
@@ -45,16 +48,28 @@ static double level_at(const struct panel *panel, uint64_t now_us)
 					  (double)elapsed_us / (double)light->fade_us;
 }
 
+static struct curve curve_of(const struct panel *panel)
+{
+	const struct backlight *port = wire_ports(panel)->backlight;
+	struct curve curve = panel->options.curve;
+
+	curve.perceptual &= !(port && port->is_perceptual);
+	return curve;
+}
+
 static double output_at(const struct panel *panel, uint64_t now_us)
 {
 	const struct light *light = panel->light;
 	double level = light->enabled ? level_at(panel, now_us) : 0;
+	struct curve curve = curve_of(panel);
 	bool striking = panel->model->backlight.strike_us &&
 			(panel->backlight.output == 0 || now_us < light->struck_us);
 
 	if (level == 0)
 		return 0;
-	return light->full || striking ? 100 : MAX(level, panel->options.least_percent);
+	return light->full || striking
+		       ? 100
+		       : fmax(level, curve_level(&curve, panel->options.least_percent));
 }
 
 bool panel_is_fading(const struct panel *panel)
@@ -97,20 +112,27 @@ static void set_own_driver(struct panel *panel, double percent)
 
 static void set_output(struct panel *panel, double percent)
 {
-	wire_set_backlight(panel, percent);
+	struct curve curve = curve_of(panel);
+	double duty =
+		percent > 0 ? fmax(curve_duty(&curve, percent), panel->options.least_percent) : 0;
+
+	panel->light->sent = percent;
+	wire_set_backlight(panel, duty);
 	if (panel->options.own_backlight && panel->machine->rung > POWER_OFF)
-		set_own_driver(panel, percent);
+		set_own_driver(panel, duty);
 }
 
-void backlight_note_output(struct panel *panel, double percent)
+void backlight_note_output(struct panel *panel, double duty)
 {
 	struct light *light = panel->light;
+	double percent = duty > 0 ? light->sent : 0;
 	uint64_t now_us = panel_now_us(panel);
 	bool was_lit = panel->backlight.output > 0;
 
 	light->lit_total_us = panel_lit_us(panel);
 	light->lit_since_us = percent > 0 ? now_us : 0;
 	panel->backlight.output = percent;
+	panel->backlight.duty = duty;
 	if (was_lit && percent == 0)
 		panel->machine->marks[MARK_DARK] = now_us;
 	if (!was_lit && percent > 0 && panel->model->backlight.strike_us)

@@ -170,7 +170,7 @@ void backlight_switch(struct panel *panel, bool enabled);
 /* Moves the output of a lit panel to where it should be by now. */
 void backlight_follow(struct panel *panel);
 /* The port has been set. */
-void backlight_note_output(struct panel *panel, double percent);
+void backlight_note_output(struct panel *panel, double duty);
 void backlight_release(struct panel *panel, const struct error *error);
 
 /* wire.c: queues port calls, has them made, and keeps the trace. */

@@ -124,6 +124,11 @@ bool panel_can_verify(const struct panel *panel)
 	return false;
 }
 
+bool panel_lacks_video(const struct panel *panel)
+{
+	return panel->machine->video_lost;
+}
+
 bool panel_has_sensor(const struct panel *panel)
 {
 	return wire_ports(panel)->sensor != NULL;

@@ -6,6 +6,7 @@
 
 #include "hw/ports.h"
 #include "model/registers.h"
+#include "panel/curve.h"
 #include "panel/layers.h"
 #include "panel/op.h"
 #include "panel/trace.h"
@@ -26,7 +27,9 @@ struct panel_options {
 	bool readback; /* the read path is wired */
 	bool replay; /* the check sends the list again, on lit glass too */
 	bool own_backlight; /* the module's own driver makes the light */
-	double least_percent; /* of the output while lit */
+	bool compositor_blanks; /* so that lost video is no problem */
+	struct curve curve;
+	double least_percent; /* of the duty while lit */
 	uint64_t frame_us; /* 0 for the input format's typical one */
 	uint64_t rail_rise_us;
 	uint64_t check_us; /* 0 for never */
@@ -50,8 +53,9 @@ struct panel {
 	enum power_state target;
 	unsigned int faults, recoveries;
 	struct {
-		double percent; /* as asked for */
+		double percent; /* as it was told */
 		double output; /* as it is now; 0 while dark */
+		double duty; /* what the curve makes of that */
 	} backlight;
 	struct trace trace;
 	struct outbox outbox;
@@ -88,6 +92,7 @@ bool panel_can_verify(const struct panel *panel);
 bool panel_can_dim(const struct panel *panel);
 /* Whether the output has yet to reach the level that was asked for. */
 bool panel_is_fading(const struct panel *panel);
+bool panel_lacks_video(const struct panel *panel);
 bool panel_has_sensor(const struct panel *panel);
 uint64_t panel_frame_us(const struct panel *panel);
 /* The longest that the picture takes to appear once the chip is told to wake. */

@@ -143,17 +143,21 @@ static void turn_away_readers(struct panel *panel)
 static void await_video(struct panel *panel)
 {
 	struct machine *machine = panel->machine;
+	struct error error;
 
 	if (!panel_reached(panel, machine->video_due_us))
 		return;
-	if (machine->error.code != ENOLINK) {
-		(void)error_set(
-			&machine->error, ENOLINK,
-			"there is no video signal; the panel waits in %s until the display output runs",
-			power_state_name(machine->rung));
-		log_message(LOG_WARNING, panel->options.name, "%s", machine->error.text);
+	(void)error_set(
+		&error, ENOLINK,
+		"there is no video signal; the panel waits in %s until the display output runs",
+		power_state_name(machine->rung));
+	outbox_post_all(&panel->outbox, &machine->power_ops, &error);
+	if (panel->options.compositor_blanks) {
+		fault_clear(panel);
+	} else if (machine->error.code != ENOLINK) {
+		machine->error = error;
+		log_message(LOG_WARNING, panel->options.name, "%s", error.text);
 	}
-	outbox_post_all(&panel->outbox, &machine->power_ops, &machine->error);
 }
 
 static bool choose_job(struct panel *panel)

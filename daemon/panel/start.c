@@ -77,7 +77,7 @@ static void assess(struct panel *panel, bool lit)
 		if (i != MARK_DARK || inherited != POWER_OFF)
 			machine->marks[i] = panel_now_us(panel);
 	if (lit)
-		panel->backlight.output = 100;
+		panel->backlight.output = panel->backlight.duty = 100;
 	if (adopt(panel, inherited, lit))
 		return;
 

@@ -348,7 +348,7 @@ static void note_call(struct panel *panel, const struct burst *burst, const stru
 		event = (struct trace_event){ .us = call->us,
 					      .kind = TRACE_BACKLIGHT,
 					      .value = call->value };
-		if (call->value != panel->backlight.output)
+		if (call->value != panel->backlight.duty)
 			trace_add(&panel->trace, event);
 		backlight_note_output(panel, call->value);
 		return;

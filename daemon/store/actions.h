@@ -6,10 +6,12 @@
 
 #include "store/store.h"
 
-/* {panel, model, configured_serial} -> {state: panel's row or absent, serial, record, lit_seconds}
+/*
+ * {panel, model, configured_serial} -> {state, control, serial, record, lit_seconds}. The first two
+ * are the rows of panel and policy, or absent.
  */
 store_action store_load_panel;
-/* {panel, model, changes, backlight_percent, preset} */
+/* {panel, model, changes, backlight_percent, preset, policy, holds} */
 store_action store_save_panel;
 /* {panel, model, serial, configured_serial} -> {serial, record, lit_seconds} */
 store_action store_fit_module;

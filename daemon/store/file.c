@@ -22,9 +22,11 @@ extern const struct embedded_file sqlite_migrations[];
 #define SINCE_2                                                                                    \
 	"CREATE TEMP VIEW calibration AS SELECT *, NULL AS measured_under FROM main.calibration;"
 #define SINCE_3 "CREATE TEMP VIEW panel AS SELECT *, NULL AS changes FROM main.panel;"
+#define SINCE_4 "CREATE TEMP VIEW policy (panel, policy, holds) AS SELECT 0, 0, 0 WHERE 0;"
 static const char *const stand_ins[] = {
-	[1] = SINCE_2 SINCE_3,
-	[2] = SINCE_3,
+	[1] = SINCE_2 SINCE_3 SINCE_4,
+	[2] = SINCE_3 SINCE_4,
+	[3] = SINCE_4,
 };
 
 int database_lock_directory(struct database *database, struct error *error)

@@ -35,13 +35,18 @@ static int describe_module(struct database *database, json_t *args, json_t *seri
 
 int store_load_panel(struct database *database, json_t *args, json_t **result, struct error *error)
 {
-	_json_ json_t *state = NULL, *fitted = NULL;
+	_json_ json_t *state = NULL, *fitted = NULL, *control = NULL;
 	int r = database_query_row(
 		database,
 		"SELECT changes AS \"changes:json\", codes AS \"codes:json\", forced AS \"forced:json\","
 		" backlight_percent, preset FROM panel WHERE name = :panel AND model = :model",
 		args, &state, error);
 
+	if (r == 0)
+		r = database_query_row(database,
+				       "SELECT policy AS \"policy:json\", holds AS \"holds:json\""
+				       " FROM policy WHERE panel = :panel",
+				       args, &control, error);
 	if (r == 0)
 		r = database_query_row(
 			database,
@@ -60,7 +65,7 @@ int store_load_panel(struct database *database, json_t *args, json_t **result, s
 	}
 	if (r < 0)
 		return r;
-	*result = json_pack("{s:O*}", "state", state);
+	*result = json_pack("{s:O*, s:O*}", "state", state, "control", control);
 	return describe_module(database, args,
 			       fitted ? json_object_get(fitted, "serial")
 				      : json_object_get(args, "configured_serial"),
@@ -69,10 +74,18 @@ int store_load_panel(struct database *database, json_t *args, json_t **result, s
 
 int store_save_panel(struct database *database, json_t *args, json_t **result, struct error *error)
 {
-	return database_query(database,
-			      "REPLACE INTO panel (name, model, changes, backlight_percent, preset)"
-			      " VALUES (:panel, :model, :changes, :backlight_percent, :preset)",
-			      args, NULL, error);
+	int r = database_query(
+		database,
+		"REPLACE INTO panel (name, model, changes, backlight_percent, preset)"
+		" VALUES (:panel, :model, :changes, :backlight_percent, :preset)",
+		args, NULL, error);
+
+	if (r < 0)
+		return r;
+	return database_query(
+		database,
+		"REPLACE INTO policy SELECT :panel, :policy, :holds EXCEPT SELECT * FROM policy",
+		args, NULL, error);
 }
 
 int store_fit_module(struct database *database, json_t *args, json_t **result, struct error *error)

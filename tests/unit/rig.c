@@ -85,12 +85,17 @@ int rig_await(struct rig *rig, struct outcome *outcome)
 	return outcome->error.code;
 }
 
+void rig_backlight(struct rig *rig, double percent, uint64_t fade_us, struct panel_op *op)
+{
+	slot_request_level(rig->slot, percent, fade_us, (struct tenure){ 0 }, op);
+}
+
 uint64_t rig_power(struct rig *rig, enum power_state target)
 {
 	uint64_t start_us = rig->clock.now_us;
 	struct outcome outcome;
 
-	panel_set_power(rig->panel, target, outcome_op(&outcome));
+	slot_request_power(rig->slot, target, (struct tenure){ 0 }, outcome_op(&outcome));
 	ck_assert_msg(rig_await(rig, &outcome) == 0, "%s", outcome.error.text);
 	ck_assert_int_eq(panel_state(rig->panel), target);
 	return rig->clock.now_us - start_us;

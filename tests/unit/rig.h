@@ -36,6 +36,8 @@ struct panel_op *outcome_op(struct outcome *outcome);
 int rig_await(struct rig *rig, struct outcome *outcome);
 /* Must succeed. Returns how long it took. */
 uint64_t rig_power(struct rig *rig, enum power_state target);
+/* Does not wait. */
+void rig_backlight(struct rig *rig, double percent, uint64_t fade_us, struct panel_op *op);
 /* Write JSON in single quotes. Return the error code, whether it was found early or late. */
 int rig_try_set(struct rig *rig, const char *settings, bool force, struct outcome *outcome);
 int rig_try_write(struct rig *rig, const char *name, unsigned int value, bool force,

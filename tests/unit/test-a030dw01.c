@@ -73,11 +73,11 @@ START_TEST(its_own_driver_makes_the_light)
 	struct rig *rig = rig_new("a030dw01", "backlight = panel");
 	struct outcome outcome;
 
-	slot_set_backlight(rig->slot, 62.5, 0, NULL);
+	rig_backlight(rig, 62.5, 0, NULL);
 	rig_power(rig, POWER_ON);
 	ck_assert_int_eq(sim_register(rig->sim, 21), 0x79);
 	ck_assert_int_eq(sim_register(rig->sim, 5), 0x5f);
-	slot_set_backlight(rig->slot, 1, 0, outcome_op(&outcome));
+	rig_backlight(rig, 1, 0, outcome_op(&outcome));
 	ck_assert_int_eq(rig_await(rig, &outcome), 0);
 	ck_assert_double_eq(sim_backlight_percent(rig->sim), 6.25);
 

@@ -33,7 +33,7 @@ START_TEST(verifies_only_what_it_can_read)
 	struct rig *rig = rig_new("acx567akm", "backlight = panel");
 	struct outcome outcome;
 
-	slot_set_backlight(rig->slot, 60, 0, NULL);
+	rig_backlight(rig, 60, 0, NULL);
 	rig_power(rig, POWER_ON);
 	ck_assert_int_eq(sim_register(rig->sim, 0x51), 153);
 	ck_assert_int_eq(sim_register(rig->sim, 0x53), 0x24);

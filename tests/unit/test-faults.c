@@ -106,7 +106,7 @@ static void write_settings(struct rig *rig)
 			       false, &outcome);
 
 	ck_assert_int_eq(code, rig->panel->faults ? EIO : 0);
-	slot_set_backlight(rig->slot, 50, MS(100), NULL);
+	rig_backlight(rig, 50, MS(100), NULL);
 	rig_advance(rig, MS(200));
 }
 
@@ -298,8 +298,8 @@ START_TEST(a_write_does_not_hide_a_chip_reset)
 
 	rig_power(rig, POWER_ON);
 	rig_inject(rig, "esd", 1);
-	slot_set_backlight(rig->slot, 0, 0, NULL);
-	slot_set_backlight(rig->slot, 60, 0, NULL);
+	rig_backlight(rig, 0, 0, NULL);
+	rig_backlight(rig, 60, 0, NULL);
 	rig_advance(rig, SECONDS(8));
 	ck_assert(sim_shows_picture(rig->sim));
 	rig_free(rig);

@@ -166,11 +166,11 @@ START_TEST(a_fade_moves_evenly_and_gives_way_to_power_off)
 
 	rig_power(rig, POWER_ON);
 	rig_wire(rig);
-	slot_set_backlight(rig->slot, 50, MS(100), NULL);
+	rig_backlight(rig, 50, MS(100), NULL);
 	rig_advance(rig, SECONDS(1));
 	ck_assert_str_eq(rig_wire(rig), "light=90 light=80 light=70 light=60 light=50");
 
-	slot_set_backlight(rig->slot, 100, MS(100), NULL);
+	rig_backlight(rig, 100, MS(100), NULL);
 	rig_advance(rig, MS(30));
 	rig_power(rig, POWER_BLANK);
 	rig_advance(rig, SECONDS(1));

@@ -68,7 +68,7 @@ START_TEST(a_failure_is_named_and_restores_the_old_value)
 	struct rig *rig = rig_new("pd035qx2", "");
 	struct outcome outcome;
 
-	slot_set_backlight(rig->slot, 40, 0, NULL);
+	rig_backlight(rig, 40, 0, NULL);
 	for (unsigned int module = 1; module <= 50; module++) {
 		rig_power(rig, POWER_ON);
 		fit_module(rig, module);
@@ -204,10 +204,10 @@ START_TEST(a_new_level_waits_for_the_end_of_the_search)
 	struct rig *rig = rig_new("pd035qx2", "");
 	double percent = _i ? 100 : 60;
 
-	slot_set_backlight(rig->slot, 30, 0, NULL);
+	rig_backlight(rig, 30, 0, NULL);
 	rig_power(rig, POWER_ON);
 	begin_search(rig);
-	slot_set_backlight(rig->slot, percent, 0, NULL);
+	rig_backlight(rig, percent, 0, NULL);
 	rig_advance(rig, 0);
 	ck_assert_double_eq(sim_backlight_percent(rig->sim), 100);
 	search_cancel(&rig->slot->search, "enough");
@@ -215,7 +215,7 @@ START_TEST(a_new_level_waits_for_the_end_of_the_search)
 	ck_assert_double_eq(sim_backlight_percent(rig->sim), percent);
 
 	begin_search(rig);
-	slot_set_backlight(rig->slot, 0, SECONDS(1), NULL);
+	rig_backlight(rig, 0, SECONDS(1), NULL);
 	rig_advance(rig, 0);
 	ck_assert_int_eq(rig->slot->search.state, SEARCH_FAILED);
 	rig_free(rig);

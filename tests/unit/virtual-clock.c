@@ -2,6 +2,8 @@
 
 #include "base/worker.h"
 
+#include <time.h>
+
 /* Makes each step at once, and the next one when the time that it has slept is over. */
 struct virtual_worker {
 	struct worker worker;
@@ -62,10 +64,32 @@ static uint64_t virtual_now_us(struct clock *clock)
 	return container_of(clock, struct virtual_clock, clock)->now_us;
 }
 
+static int64_t virtual_wall_us(struct clock *base)
+{
+	const struct virtual_clock *clock = container_of(base, struct virtual_clock, clock);
+
+	return (int64_t)clock->now_us + clock->wall_offset_us;
+}
+
+static bool virtual_is_synchronized(struct clock *clock)
+{
+	return container_of(clock, struct virtual_clock, clock)->synchronized;
+}
+
+void virtual_clock_step(struct virtual_clock *clock, int64_t delta_us)
+{
+	clock->wall_offset_us += delta_us;
+	tzset();
+	if (clock->clock.wall_changed)
+		clock->clock.wall_changed(clock->clock.wall_data);
+}
+
 void virtual_clock_init(struct virtual_clock *clock)
 {
-	*clock = (struct virtual_clock){ .clock = { virtual_now_us, new_worker, virtual_sleep },
-					 .now_us = SECONDS(100) };
+	*clock = (struct virtual_clock){ .clock = { virtual_now_us, new_worker, virtual_sleep,
+						    virtual_wall_us, virtual_is_synchronized },
+					 .now_us = SECONDS(100),
+					 .synchronized = true };
 }
 
 void virtual_clock_advance(struct virtual_clock *clock, uint64_t delay_us)

@@ -1,0 +1,82 @@
+/* The policy.KEY lines of a [panel] section, which lie under what users set. */
+#include "base/json.h"
+#include "base/text.h"
+#include "base/typed.h"
+#include "config/config.h"
+
+#include <string.h>
+
+struct context {
+	json_t *policy;
+	const char *name;
+};
+
+static int read_value(const struct policy_key *key, const char *text, json_t **value,
+		      struct error *error)
+{
+	const char *unit = key->kind == POLICY_SECONDS ? "s" : "%";
+	double number;
+	bool flag;
+
+	switch (key->kind) {
+	case POLICY_FLAG:
+		if (value_to_flag(text, &flag, error) < 0)
+			return -EINVAL;
+		*value = json_boolean(flag);
+		return 0;
+	case POLICY_HOURS:
+	case POLICY_STATE:
+		*value = json_string(text);
+		return *value ? 0 : error_set(error, EINVAL, "this is not UTF-8");
+	case POLICY_SECONDS:
+	case POLICY_PERCENT:
+		if (typed_quantity(text, unit, &number)) {
+			*value = json_rounded(number, 6);
+			return 0;
+		}
+		break;
+	default:
+		break;
+	}
+	/* What is no JSON is refused as the text that it is, with what is allowed. */
+	*value = json_loads(text, JSON_DECODE_ANY, NULL);
+	if (!*value || json_is_null(*value))
+		*value = json_string("");
+	return 0;
+}
+
+static int check(json_t *keys, struct error *error)
+{
+	struct policy policy;
+	int r = policy_read(keys, NULL, &policy, error);
+
+	policy_finish(&policy);
+	return r;
+}
+
+static int parse_key(void *data, const char *text, struct error *error)
+{
+	const struct context *context = data;
+	_free_ char *name = text_lower(xstrdup(context->name));
+	const struct policy_key *key = policy_find_key(name, error);
+	json_t *value = NULL;
+
+	if (!key || read_value(key, text, &value, error) < 0)
+		return -EINVAL;
+	json_object_set_new(context->policy, key->name, value);
+	return check(context->policy, error);
+}
+
+int policy_layer_read(struct slot_config *slot, struct section *section, struct error *error)
+{
+	struct context context = { .policy = slot->policy = json_object() };
+	int r = 0;
+
+	for (const struct entry *entry = section->entries; entry && r == 0; entry = entry->next) {
+		context.name = text_after(entry->key, "policy.");
+		if (context.name && !entry->used)
+			r = section_read_key(section, &(struct key){ entry->key, parse_key },
+					     &context, error);
+	}
+	return r;
+}
