@@ -5,6 +5,11 @@ export default [
   { ignores: ["build*/"] },
   js.configs.recommended,
   {
+    files: ["tests/console/*.js"],
+    languageOptions: { globals: globals.node },
+    rules: { eqeqeq: "error", "max-len": ["error", 100] },
+  },
+  {
     files: ["daemon/web/*.js"],
     languageOptions: { globals: globals.browser },
     rules: {

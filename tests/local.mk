@@ -10,6 +10,7 @@ unit_tests = \
 	tests/unit/test-library-outcomes \
 	tests/unit/test-library-transport \
 	tests/unit/test-openapi \
+	tests/unit/test-opening \
 	tests/unit/test-pd035qx2 \
 	tests/unit/test-pd050qx1 \
 	tests/unit/test-picture \
@@ -30,7 +31,7 @@ unit_tests = \
 
 if HAVE_CHECK
 check_LTLIBRARIES = libsupport.la
-check_PROGRAMS += $(unit_tests) tests/bench/search
+check_PROGRAMS += $(unit_tests) tests/bench/search tests/console/opening-probe
 TESTS = $(unit_tests)
 else
 check-local:
@@ -76,6 +77,7 @@ EXTRA_DIST += \
 	$(srcdir)/tests/fixtures/0.1.0/* \
 	$(srcdir)/tests/kernel/guest/* \
 	$(srcdir)/tests/package/* \
+	tests/console/opening-compare.js \
 	tests/kernel/board.dts \
 	tests/kernel/kernel.config \
 	tests/kernel/pytest.ini \
@@ -90,4 +92,7 @@ check-console: all
 	cd $(srcdir) && PANELD_BUILD=$(abs_builddir) PYTHONDONTWRITEBYTECODE=1 \
 		$(PYTEST) tests/console -n 2 $(PYTEST_FLAGS)
 
-.PHONY: check-console check-system
+check-opening: tests/console/opening-probe$(EXEEXT)
+	node $(srcdir)/tests/console/opening-compare.js tests/console/opening-probe $(OPENING_FLAGS)
+
+.PHONY: check-console check-opening check-system

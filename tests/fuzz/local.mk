@@ -5,6 +5,7 @@ fuzzers = \
 	tests/fuzz/import \
 	tests/fuzz/lists \
 	tests/fuzz/model \
+	tests/fuzz/opening \
 	tests/fuzz/values
 
 EXTRA_PROGRAMS = $(fuzzers)
@@ -29,6 +30,8 @@ tests_fuzz_lists_LDADD = libtools.la libfuzz.la
 tests_fuzz_lists_LDFLAGS = -fsanitize=fuzzer
 tests_fuzz_model_LDADD = libfuzz.la
 tests_fuzz_model_LDFLAGS = -fsanitize=fuzzer
+tests_fuzz_opening_LDADD = libfuzz.la
+tests_fuzz_opening_LDFLAGS = -fsanitize=fuzzer
 tests_fuzz_values_LDADD = libfuzz.la
 tests_fuzz_values_LDFLAGS = -fsanitize=fuzzer
 
