@@ -26,6 +26,9 @@ BODIES = {
     ("PUT", MODEL + "/presets/{name}"): {"settings": {"contrast": 1.25}, "backlight": 40},
     ("PUT", PANEL + "/power"): {"state": "on"},
     ("PUT", PANEL + "/backlight"): {"percent": 60, "fade_ms": 10},
+    ("PATCH", PANEL + "/policy"): {"dim_after_s": 600, "ambient": [[0, 5], [1000, 100]]},
+    ("POST", PANEL + "/activity"): {"keep_awake_s": 600},
+    ("PUT", PANEL + "/environment"): {"lux": 120, "celsius": 41},
     ("PATCH", PANEL + "/registers"): {"R0Ah": "0x4008"},
     ("PUT", PANEL + "/registers/{register}"): {"value": "0x4008"},
     ("PATCH", PANEL + "/settings"): {"contrast": 1.25},
@@ -57,7 +60,8 @@ def least_role(method, template):
         return "technician"
     if method == "GET" or template.endswith("/timing/check"):  # these change nothing
         return "viewer"
-    if words & {"power", "backlight", "settings", "preset", "presets"}:
+    if words & {"power", "backlight", "settings", "preset", "presets", "policy", "activity",
+                "environment", "hold"}:
         return "operator"
     return "technician"
 
@@ -121,7 +125,7 @@ def test_a_reply_that_strays_from_the_document_fails(front):
     for cause, body, more in (
             ("'extra' was unexpected", {**good, "extra": 1}, {}),
             ("'name' is a required", {key: good[key] for key in good if key != "name"}, {}),
-            ("'dim' is not one of", {**good, "power": {"state": "dim", "target": "on"}}, {}),
+            ("'dim' is not one of", {**good, "power": {**good["power"], "state": "dim"}}, {}),
             ("202 is undocumented", good, {"status": 202}),
             ("200 is undocumented", good, {"path": "/v1/nosuch"}),
             ("text/plain is undocumented", good, {"media_type": "text/plain"})):
