@@ -1,4 +1,5 @@
-# current:revision:age, by libtool's rules. A new function gets its release in the Debian symbols file.
+# current:revision:age, by libtool's rules, once for each release. A new function goes into that
+# release's node of libpaneld.sym, and into the Debian symbols file.
 LIBPANELD_VERSION = 1:0:1
 
 lib_LTLIBRARIES = libpaneld.la
@@ -19,6 +20,7 @@ libpaneld_la_SOURCES = \
 	client/lib/http.c \
 	client/lib/object.c \
 	client/lib/panels.c \
+	client/lib/policy.c \
 	client/lib/presets.c \
 	client/lib/private.h \
 	client/lib/registers.c \
@@ -86,6 +88,7 @@ dist_bashcompletion_DATA = client/panelctl/completion/panelctl
 examplesdir = $(docdir)/examples
 dist_examples_DATA = \
 	client/examples/dim.c \
+	client/examples/keep-awake.c \
 	client/examples/save-vcom.c \
 	client/examples/status.c
 

@@ -8,6 +8,7 @@ unit_tests = \
 	tests/unit/test-library \
 	tests/unit/test-library-bytes \
 	tests/unit/test-library-outcomes \
+	tests/unit/test-library-policy \
 	tests/unit/test-library-transport \
 	tests/unit/test-openapi \
 	tests/unit/test-opening \

@@ -140,28 +140,43 @@ int http_refusal(struct paneld *ctx, const char *body, size_t size)
 	return context_fail(ctx, code, "%s", detail);
 }
 
-static bool is_step(const char *body, size_t size)
+static bool has_any(const char *body, size_t size, const char *const *keys)
 {
-	json_auto_t *json = body ? json_loadb(body, size, 0, NULL) : NULL;
+	json_auto_t *json = body && *keys ? json_loadb(body, size, 0, NULL) : NULL;
 
-	return json_object_get(json, "step") != NULL;
+	while (*keys && !json_object_get(json, *keys))
+		keys++;
+	return *keys != NULL;
 }
 
 /* Whether doing it twice is the same as doing it once. Saving a record is not, though a PUT. */
 static bool is_repeatable(const char *method, const char *path, const char *body, size_t size)
 {
-	static const char *const writes[] = {
-		"/v1/panels/*/power*",	    "/v1/panels/*/backlight", "/v1/panels/*/settings*",
-		"/v1/panels/*/preset*",	    "/v1/panels/*/module",    "/v1/panels/*/registers*",
-		"/v1/panels/*/registers/*",
+	static const struct {
+		const char *path;
+		const char *but_with[3];
+	} writes[] = {
+		/* A timed hold would start again. */
+		{ "/v1/panels/*/power*", { "hold_s" } },
+		{ "/v1/panels/*/backlight", { "hold_s", "step" } },
+		/* A wild temperature that came twice would outvote the two beside it. */
+		{ "/v1/panels/*/environment", { "celsius" } },
+		{ "/v1/panels/*/activity" },
+		{ "/v1/panels/*/hold" },
+		{ "/v1/panels/*/module" },
+		{ "/v1/panels/*/policy" },
+		{ "/v1/panels/*/preset*" },
+		{ "/v1/panels/*/registers*" },
+		{ "/v1/panels/*/registers/*" },
+		{ "/v1/panels/*/settings*" },
 	};
 
 	/* Reading a chip can clear its counters. */
 	if (strcmp(method, "GET") == 0)
 		return !strstr(path, "/diagnostics") && !strstr(path, "from=panel");
 	for (size_t i = 0; i < sizeof(writes) / sizeof(writes[0]); i++)
-		if (fnmatch(writes[i], path, FNM_PATHNAME) == 0)
-			return !strstr(path, "/backlight") || !is_step(body, size);
+		if (fnmatch(writes[i].path, path, FNM_PATHNAME) == 0)
+			return !has_any(body, size, writes[i].but_with);
 	return false;
 }
 

@@ -5,14 +5,15 @@
 #include <stdalign.h>
 #include <string.h>
 
-struct texts {
-	struct texts *next;
-	const char *items[];
+/* The memory of a struct or a list within it. */
+struct part {
+	struct part *next;
+	alignas(max_align_t) char contents[];
 };
 
 struct header {
 	json_t *json;
-	struct texts *texts;
+	struct part *parts;
 	alignas(max_align_t) char contents[];
 };
 
@@ -38,9 +39,9 @@ PANELD_EXPORT void paneld_release(void *object)
 	if (!object)
 		return;
 	header = header_of(object);
-	for (struct texts *texts = header->texts, *next; texts; texts = next) {
-		next = texts->next;
-		free(texts);
+	for (struct part *part = header->parts, *next; part; part = next) {
+		next = part->next;
+		free(part);
 	}
 	json_decref(header->json);
 	free(header);
@@ -70,29 +71,78 @@ static int to_int(const struct member *member, const json_t *value)
 	return -1;
 }
 
+static void *add_part(struct header *header, size_t size)
+{
+	struct part *part = calloc(1, sizeof(*part) + size);
+
+	if (!part)
+		return NULL;
+	part->next = header->parts;
+	header->parts = part;
+	return part->contents;
+}
+
 static int fill_texts(struct header *header, const json_t *array, const char *const **target)
 {
 	size_t count = json_array_size(array);
-	struct texts *texts = calloc(1, sizeof(*texts) + (count + 1) * sizeof(*texts->items));
+	const char **texts = add_part(header, (count + 1) * sizeof(*texts));
 
-	if (!texts)
-		return -ENOMEM;
-	texts->next = header->texts;
-	header->texts = texts;
-	for (size_t i = 0; i < count; i++)
-		texts->items[i] = json_string_value(json_array_get(array, i));
-	*target = texts->items;
-	return 0;
+	for (size_t i = 0; texts && i < count; i++)
+		texts[i] = json_string_value(json_array_get(array, i));
+	*target = texts;
+	return texts ? 0 : -ENOMEM;
+}
+
+static const json_t *value_of(const struct member *member, const json_t *json)
+{
+	const json_t *group = member->group ? json_object_get(json, member->group) : json;
+
+	return json_is_array(group) ? json_array_get(group, (size_t)(*member->key - '0'))
+				    : json_object_get(group, member->key);
+}
+
+static bool is_present(const struct member *member, const json_t *json)
+{
+	const json_t *value = value_of(member, json);
+
+	return member->type == MEMBER_TEXT     ? json_is_string(value)
+	       : member->type == MEMBER_DOUBLE ? json_is_number(value)
+					       : json_is_array(value);
+}
+
+static int fill(struct header *header, const struct layout *layout, const json_t *json,
+		char *object);
+
+static int fill_struct(struct header *header, const struct layout *layout, const json_t *json,
+		       void **target)
+{
+	*target = add_part(header, layout->size);
+	return *target ? fill(header, layout, json, *target) : -ENOMEM;
+}
+
+static size_t list_size(const json_t *array)
+{
+	return (json_array_size(array) + 1) * sizeof(void *);
+}
+
+/* `list` has list_size(), or is NULL if memory has run out. */
+static int fill_list(struct header *header, const struct layout *layout, const json_t *array,
+		     void **list)
+{
+	int r = list ? 0 : -ENOMEM;
+
+	for (size_t i = 0; r == 0 && i < json_array_size(array); i++)
+		r = fill_struct(header, layout, json_array_get(array, i), &list[i]);
+	return r;
 }
 
 static int fill(struct header *header, const struct layout *layout, const json_t *json,
 		char *object)
 {
-	int r = json_is_string(json_object_get(json, layout->members->key)) ? 0 : -EPROTO;
+	int r = is_present(layout->members, json) ? 0 : -EPROTO;
 
 	for (const struct member *member = layout->members; r == 0 && member->key; member++) {
-		const json_t *group = member->group ? json_object_get(json, member->group) : json;
-		const json_t *value = json_object_get(group, member->key);
+		const json_t *value = value_of(member, json);
 		void *target = object + member->offset;
 
 		if (member->type == MEMBER_TEXT)
@@ -103,11 +153,13 @@ static int fill(struct header *header, const struct layout *layout, const json_t
 			*(bool *)target = json_is_true(value);
 		else if (member->type == MEMBER_DOUBLE)
 			*(double *)target = json_is_number(value) ? json_number_value(value) : NAN;
-		else if (member->type != MEMBER_STRUCT)
-			*(int *)target = to_int(member, value);
+		else if (member->type == MEMBER_STRUCT)
+			r = fill_struct(header, member->layout, value, target);
+		else if (member->type == MEMBER_LIST)
+			r = fill_list(header, member->layout, value,
+				      *(void **)target = add_part(header, list_size(value)));
 		else
-			r = fill(header, member->layout, value,
-				 *(char **)target = object + layout->size - member->layout->size);
+			*(int *)target = to_int(member, value);
 	}
 	return r;
 }
@@ -133,17 +185,13 @@ int object_from_json(struct paneld *ctx, const struct layout *layout, json_t *js
 
 int list_from_json(struct paneld *ctx, const struct layout *layout, json_t *array, void *out)
 {
-	/* An even number of pointers keeps the structs after them aligned. */
-	size_t count = json_array_size(array), pointers = (count + 2) & ~(size_t)1;
-	char **list = allocate(array, pointers * sizeof(*list) + count * layout->size);
+	void **list = allocate(array, list_size(array));
 	int r = !list ? -ENOMEM : json_is_array(array) ? 0 : -EPROTO;
 
-	for (size_t i = 0; r == 0 && i < count; i++) {
-		list[i] = (char *)(list + pointers) + i * layout->size;
-		r = fill(header_of(list), layout, json_array_get(array, i), list[i]);
-	}
+	if (r == 0)
+		r = fill_list(header_of(list), layout, array, list);
 	r = deliver(ctx, list, r, out);
-	return r < 0 ? r : (int)count;
+	return r < 0 ? r : (int)json_array_size(array);
 }
 
 int object_fetch(struct paneld *ctx, const struct layout *layout, const char *key, void *out,

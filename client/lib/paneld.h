@@ -101,7 +101,8 @@ enum paneld_flags {
 	PANELD_FORCE = 1 << 1, /* allow reserved codes, fixed bits and unlisted registers */
 	PANELD_FROM_PANEL = 1 << 2, /* read the chip itself */
 	PANELD_DRY_RUN = 1 << 3, /* check and count, but store nothing */
-	PANELD_ALLOW_OLDER = 1 << 4 /* let a row displace a record that was measured after it */
+	PANELD_ALLOW_OLDER = 1 << 4, /* let a row displace a record that was measured after it */
+	PANELD_UNTIL_ACTIVITY = 1 << 5 /* the next activity ends a dark state */
 };
 
 /* In every struct, an absent string is NULL, an absent double NaN, and an absent int -1. */
@@ -129,6 +130,16 @@ struct paneld_status {
 	int trial_seconds_left;
 	int vcom_code; /* during a trial, and where VCOM is in codes */
 	const char *connector; /* such as "DPI-1", if the configuration names one */
+	bool video_lost;
+	double last_lit_percent; /* what paneld_restore_backlight() goes back to */
+	/* "suspend", "heat", "calibration", "hold", "hours", "idle", "night", "ambient", "request"
+	 */
+	const char *control_by;
+	const char *control_reason; /* for people: "Closed until Monday 07:00" */
+	const char *control_until; /* as "2027-03-22T06:00:00Z", if an end is known */
+	bool held; /* there is a hold to end, even if something stronger rules */
+	double lux; /* absent without a fresh reading, as is the next */
+	double celsius;
 };
 
 /* Returns how many there are. */
@@ -145,6 +156,97 @@ int paneld_set_backlight(struct paneld *ctx, const char *panel, double percent,
 			 unsigned int fade_ms);
 /* Adds -100 to 100 to the level, in one go in the daemon. The sum stops at 0 and 100. */
 int paneld_step_backlight(struct paneld *ctx, const char *panel, double step, unsigned int fade_ms);
+/* Goes back to the last lit level, after 0. */
+int paneld_restore_backlight(struct paneld *ctx, const char *panel, unsigned int fade_ms);
+
+/* The policy: opening hours, idling, ambient light and heat. */
+
+struct paneld_point {
+	double lux;
+	double percent;
+};
+
+/* A key that is not set is absent, or PANELD_POWER_UNKNOWN, and its default is in force. */
+struct paneld_policy {
+	const char *hours; /* as "Mo-Fr 07:00-19:00; Sa 09:00-14:00" */
+	enum paneld_power closed_state;
+	const char *night_hours;
+	double night_percent;
+	double dim_after_s;
+	double dim_percent;
+	double sleep_after_s;
+	enum paneld_power sleep_state;
+	const struct paneld_point *const *ambient; /* never NULL; ends with NULL */
+	double derate_celsius;
+	double cutoff_celsius;
+	bool trust_clock;
+	const char *const *warnings; /* never NULL; ends with NULL */
+};
+
+int paneld_get_policy(struct paneld *ctx, const char *panel, struct paneld_policy **policy);
+/*
+ * Changes keys, all or nothing, as JSON: {"dim_after_s": 60, "hours": null}. null goes back to the
+ * configuration. `policy` gets the outcome with its warnings, and may be NULL.
+ */
+int paneld_set_policy(struct paneld *ctx, const char *panel, const char *json,
+		      struct paneld_policy **policy);
+/* The same for one key. NULL and NaN go back to the configuration. */
+int paneld_set_policy_text(struct paneld *ctx, const char *panel, const char *key, const char *text,
+			   struct paneld_policy **policy);
+int paneld_set_policy_number(struct paneld *ctx, const char *panel, const char *key, double number,
+			     struct paneld_policy **policy);
+
+/* By the daemon's wall clock, from "00:00" to "24:00". */
+struct paneld_period {
+	const char *start;
+	const char *end;
+};
+
+/* The lists in a preview are never NULL, and end with NULL. */
+struct paneld_day {
+	const char *date; /* as "2027-03-22" */
+	const struct paneld_period *const *open;
+	const struct paneld_period *const *night;
+};
+
+struct paneld_change {
+	const char *at; /* as "2027-03-22T06:00:00Z" */
+	bool open;
+};
+
+struct paneld_preview {
+	const char *from;
+	const char *local_time; /* the wall clock then, on the first of the days */
+	bool open; /* at that time */
+	const struct paneld_change *const *changes;
+	const struct paneld_day *const *days;
+	const char *const *warnings;
+};
+
+/*
+ * Looks ahead by 1 to 366 days. `from` is a time with "Z" or an offset, a date, or NULL for now.
+ * `hours` are tried in place of the policy's, unless they are NULL; "" is none.
+ */
+int paneld_preview_policy(struct paneld *ctx, const char *panel, const char *from,
+			  unsigned int days, const char *hours, struct paneld_preview **preview);
+
+/* Counts as a touch. */
+int paneld_report_activity(struct paneld *ctx, const char *panel);
+/* Keeps the screen from idling, for up to a day. A panel has one such lease; 0 ends it. */
+int paneld_keep_awake(struct paneld *ctx, const char *panel, unsigned int seconds);
+/* Either may be NaN, to leave it out. -EBUSY if the panel has its own sensor for one. */
+int paneld_report_environment(struct paneld *ctx, const char *panel, double lux, double celsius);
+
+/*
+ * After hold_s, the policy or the last plain request rules again. With 0 they hold as the plain
+ * calls do: under a policy, until its next scheduled change. The first takes PANELD_NO_WAIT and
+ * PANELD_UNTIL_ACTIVITY.
+ */
+int paneld_hold_power(struct paneld *ctx, const char *panel, enum paneld_power state,
+		      unsigned int hold_s, unsigned int flags);
+int paneld_hold_backlight(struct paneld *ctx, const char *panel, double percent,
+			  unsigned int fade_ms, unsigned int hold_s);
+int paneld_end_hold(struct paneld *ctx, const char *panel);
 
 /*
  * Registers, which go by their datasheet name or by "0x" and their address. Those of a module from
@@ -305,8 +407,9 @@ struct paneld_watch;
 
 struct paneld_event {
 	/*
-	 * "power", "backlight", "settings", "calibration" or "fault"; and "status", once for each
-	 * panel whenever the stream has connected. Later versions may add others.
+	 * "power", "backlight", "settings", "calibration", "fault", "control", "environment" or
+	 * "policy"; and "status", once for each panel whenever the stream has connected. Later
+	 * versions may add others.
 	 */
 	const char *type;
 	const char *panel;

@@ -1,6 +1,6 @@
 #include "private.h"
 
-static const char *const power_names[] = { "off", "standby", "blank", "on", "fault", NULL };
+const char *const power_names[] = { "off", "standby", "blank", "on", "fault", NULL };
 static const char *const calibration_names[] = { "none", "stored", "trial", "unsupported", NULL };
 
 #define AT(member) offsetof(struct paneld_status, member)
@@ -29,6 +29,14 @@ static const struct member status_members[] = {
 	{ "calibration", "trial_seconds_left", MEMBER_INT, AT(trial_seconds_left) },
 	{ "calibration", "vcom_code", MEMBER_INT, AT(vcom_code) },
 	{ NULL, "connector", MEMBER_TEXT, AT(connector) },
+	{ "power", "video_lost", MEMBER_FLAG, AT(video_lost) },
+	{ "backlight", "last_lit_percent", MEMBER_DOUBLE, AT(last_lit_percent) },
+	{ "control", "by", MEMBER_TEXT, AT(control_by) },
+	{ "control", "reason", MEMBER_TEXT, AT(control_reason) },
+	{ "control", "until", MEMBER_TEXT, AT(control_until) },
+	{ "control", "held", MEMBER_FLAG, AT(held) },
+	{ "environment", "lux", MEMBER_DOUBLE, AT(lux) },
+	{ "environment", "celsius", MEMBER_DOUBLE, AT(celsius) },
 	{ 0 },
 };
 
@@ -51,20 +59,38 @@ PANELD_EXPORT const char *paneld_power_name(enum paneld_power state)
 									: "unknown";
 }
 
+PANELD_EXPORT int paneld_hold_power(struct paneld *ctx, const char *panel, enum paneld_power state,
+				    unsigned int hold_s, unsigned int flags)
+{
+	json_t *body = json_pack("{s:s, s:o*, s:o*}", "state", paneld_power_name(state), "hold_s",
+				 hold_s ? json_integer(hold_s) : NULL, "until_activity",
+				 flags & PANELD_UNTIL_ACTIVITY ? json_true() : NULL);
+
+	return call_with(
+		ctx, body, NULL, "PUT",
+		flags & PANELD_NO_WAIT ? "/panels/%s/power?wait=false" : "/panels/%s/power", panel);
+}
+
 PANELD_EXPORT int paneld_set_power(struct paneld *ctx, const char *panel, enum paneld_power state,
 				   unsigned int flags)
 {
-	return call_with(
-		ctx, json_pack("{s:s}", "state", paneld_power_name(state)), NULL, "PUT",
-		flags & PANELD_NO_WAIT ? "/panels/%s/power?wait=false" : "/panels/%s/power", panel);
+	return paneld_hold_power(ctx, panel, state, 0, flags & PANELD_NO_WAIT);
+}
+
+PANELD_EXPORT int paneld_hold_backlight(struct paneld *ctx, const char *panel, double percent,
+					unsigned int fade_ms, unsigned int hold_s)
+{
+	json_t *body =
+		json_pack("{s:f, s:I, s:o*}", "percent", percent, "fade_ms", (json_int_t)fade_ms,
+			  "hold_s", hold_s ? json_integer(hold_s) : NULL);
+
+	return call_with(ctx, body, NULL, "PUT", "/panels/%s/backlight", panel);
 }
 
 PANELD_EXPORT int paneld_set_backlight(struct paneld *ctx, const char *panel, double percent,
 				       unsigned int fade_ms)
 {
-	return call_with(
-		ctx, json_pack("{s:f, s:I}", "percent", percent, "fade_ms", (json_int_t)fade_ms),
-		NULL, "PUT", "/panels/%s/backlight", panel);
+	return paneld_hold_backlight(ctx, panel, percent, fade_ms, 0);
 }
 
 PANELD_EXPORT int paneld_step_backlight(struct paneld *ctx, const char *panel, double step,
@@ -72,6 +98,19 @@ PANELD_EXPORT int paneld_step_backlight(struct paneld *ctx, const char *panel, d
 {
 	return call_with(ctx, json_pack("{s:f, s:I}", "step", step, "fade_ms", (json_int_t)fade_ms),
 			 NULL, "PUT", "/panels/%s/backlight", panel);
+}
+
+PANELD_EXPORT int paneld_restore_backlight(struct paneld *ctx, const char *panel,
+					   unsigned int fade_ms)
+{
+	return call_with(ctx,
+			 json_pack("{s:b, s:I}", "restore", true, "fade_ms", (json_int_t)fade_ms),
+			 NULL, "PUT", "/panels/%s/backlight", panel);
+}
+
+PANELD_EXPORT int paneld_end_hold(struct paneld *ctx, const char *panel)
+{
+	return call(ctx, NULL, "DELETE", "/panels/%s/hold", panel);
 }
 
 PANELD_EXPORT int paneld_set_module(struct paneld *ctx, const char *panel, const char *serial)

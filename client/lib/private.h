@@ -57,16 +57,17 @@ enum member_type {
 	MEMBER_INT,
 	MEMBER_DOUBLE,
 	MEMBER_ENUM,
-	MEMBER_STRUCT
+	MEMBER_STRUCT,
+	MEMBER_LIST
 };
 
 struct member {
 	const char *group; /* the object that the key is in, or NULL */
-	const char *key;
+	const char *key; /* in an array, one digit for the place */
 	enum member_type type;
 	size_t offset;
 	const char *const *names; /* of an enum's values */
-	const struct layout *layout; /* of a struct, which takes the end of the outer one's size */
+	const struct layout *layout; /* of a struct, or of a list's items */
 };
 
 struct layout {
@@ -82,4 +83,5 @@ int object_fetch(struct paneld *ctx, const struct layout *layout, const char *ke
 		 const char *route, const char *name);
 
 /* panels.c */
+extern const char *const power_names[];
 extern const struct layout status_layout;

@@ -39,9 +39,7 @@ static const struct member members[] = {
 	{ 0 },
 };
 
-/* The status is stored behind the event. */
-static const struct layout layout = { sizeof(struct paneld_event) + sizeof(struct paneld_status),
-				      members };
+static const struct layout layout = { sizeof(struct paneld_event), members };
 
 /* A negative time stops it. */
 static void set_timer(int fd, long ms)

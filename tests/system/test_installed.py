@@ -5,7 +5,7 @@ import re
 import shutil
 import subprocess
 
-from harness import BUILD, SOURCE
+from harness import BUILD, SOURCE, wait_for
 
 
 def output(*command, **more):
@@ -34,18 +34,30 @@ def test_the_installed_library(front, scratch):
     symbols = output("nm", "-D", "--defined-only", library)
     exported = re.findall(r" [^A] (\S+)", symbols)
     declared = re.findall(r"^(?!typedef)\w[\w *]*?(paneld_\w+)\(", header.read_text(), re.M)
-    assert sorted(exported) == sorted(f"{name}@@LIBPANELD_0.1" for name in declared)
+    assert sorted(name.partition("@@")[0] for name in exported) == sorted(declared)
+    packaged = re.findall(r"paneld_\w+@\S+", (SOURCE / "debian/libpaneld0.symbols").read_text())
+    assert sorted(name.replace("@@", "@") for name in exported) == sorted(packaged)
 
-    def example(name, *args):
+    def build(name):
         shutil.copy(SOURCE / "client/examples" / f"{name}.c", scratch)
         output("cc", "-Wall", "-Werror", f"{name}.c", "-o", name, *flags, cwd=scratch)
-        return output(scratch / name, *args, env=env)
+        return scratch / name
+
+    def example(name, *args):
+        return output(build(name), *args, env=env)
 
     assert example("status") == "front is a pd035qx2, and is on\n"
     example("dim", "front", "40")
     assert front.get()["backlight"]["percent"] == 40
     assert example("save-vcom", "front", "B2", "1.45") == "revision 1: 1.454 V\n"
     assert front.chip(0x1E) == 0xF3
+
+    front.daemon.ctl("policy", "front", "sleep_after_s=1")
+    wait_for(lambda: front.get()["power"]["state"] == "standby")
+    with subprocess.Popen([build("keep-awake"), "front"], stdin=subprocess.PIPE, env=env) as paying:
+        wait_for(lambda: front.get()["power"]["state"] == "on")
+    assert paying.returncode == 0
+    wait_for(lambda: front.get()["power"]["state"] == "standby")
 
     for page in "paneld.8", "paneld.conf.5", "panelctl.1", "libpaneld.3":
         assert ".SH NAME" in find(root, page).read_text()
