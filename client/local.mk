@@ -45,6 +45,7 @@ panelctl_SOURCES = \
 	client/panelctl/cmd-files.c \
 	client/panelctl/cmd-inspect.c \
 	client/panelctl/cmd-models.c \
+	client/panelctl/cmd-policy.c \
 	client/panelctl/cmd-presets.c \
 	client/panelctl/cmd-registers.c \
 	client/panelctl/cmd-settings.c \
@@ -64,6 +65,7 @@ panelctl_SOURCES = \
 	client/panelctl/output.h \
 	client/panelctl/picture.c \
 	client/panelctl/picture.h \
+	client/panelctl/policy-text.c \
 	client/panelctl/request.c \
 	client/panelctl/timing-file.c \
 	client/panelctl/timing-file.h \

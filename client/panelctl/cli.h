@@ -83,6 +83,8 @@ const char *cli_flag(const struct cli *cli, const char *name);
 json_t *cli_value(const char *text);
 /* Adds a number, which may name its unit, to the object. NULL adds none. Returns an exit code. */
 int cli_put_quantity(const char *text, const char *unit, json_t *object, const char *key);
+/* The same for a time, in seconds. */
+int cli_put_seconds(const char *text, json_t *object, const char *key);
 /* Makes an object of the NAME=VALUE arguments from `first` on. */
 int cli_assignments(const struct cli *cli, int first, json_t *(*parse)(const char *text),
 		    json_t **object);
@@ -90,6 +92,14 @@ int cli_assignments(const struct cli *cli, int first, json_t *(*parse)(const cha
 int cli_read_file(const char *path, char **data, size_t *size);
 /* The model of the panel of that name, or else the name itself. The caller frees *model. */
 int cli_model_of(struct cli *cli, const char *name, char **model);
+
+/* policy-text.c */
+/* 90, 90s, 5m, 2h, 1d or 1h30m. */
+bool seconds_from_text(const char *text, double *seconds);
+/* Adds what the text stands for under that key of a policy. Returns an exit code. */
+int policy_put_value(const char *text, json_t *object, const char *key);
+/* A new string that policy_put_value() takes, or "-" for null. */
+char *policy_value_text(const char *key, const json_t *value);
 
 /* outcome.c */
 /*
@@ -111,6 +121,7 @@ typedef int command_fn(struct cli *cli);
 
 command_fn run_status, run_health, run_power, run_backlight, run_module, run_suspend, run_resume;
 command_fn run_metrics, run_openapi;
+command_fn run_policy, run_policy_preview, run_release, run_activity, run_environment;
 command_fn run_get, run_set, run_reg;
 command_fn run_preset_list, run_preset_show, run_preset_save, run_preset_apply, run_preset_delete;
 command_fn run_calibration_show, run_calibration_save, run_calibration_revert;
@@ -131,5 +142,11 @@ struct display;
 int show_pattern_if_possible(struct cli *cli, struct display **display);
 /* A new string, such as "30% (output 100%)". */
 char *backlight_text(const json_t *status);
+/* A new string, such as "120 lx, 41 °C", which is empty if the panel has no readings. */
+char *environment_text(const json_t *status);
+/* Why the screen is as it is, or NULL if it simply is as was asked. */
+const char *control_reason(const json_t *status);
+/* Prints that, if a request may not do what was expected: there is a hold, or it stays dark. */
+void print_policy_effect(const struct cli *cli, json_t *status);
 /* Saves a record with these values, which it takes over, and the options' details. */
 int calibration_save(struct cli *cli, json_t *values);

@@ -1,5 +1,4 @@
 /* Putting a picture on a panel that has no desktop. */
-#include "base/typed.h"
 #include "cli.h"
 #include "display.h"
 
@@ -150,9 +149,9 @@ int run_show(struct cli *cli)
 		return cli_usage(cli, "\"%s\" is no picture; allowed: card, flicker, grey", kind);
 	if (cli_option(cli, "inversion") && strcmp(kind, "flicker") != 0)
 		return cli_usage(cli, "--inversion is for flicker");
-	if (duration &&
-	    (!typed_quantity(duration, "s", &seconds) || !(seconds > 0 && seconds < 1e9)))
-		return cli_usage(cli, "--for takes a number of seconds above 0");
+	if (duration && (!seconds_from_text(duration, &seconds) || !(seconds > 0 && seconds < 1e9)))
+		return cli_usage(cli,
+				 "--for takes a number of seconds above 0, or a time such as 5m");
 	r = get_status(cli, &status);
 	if (r)
 		return r;

@@ -30,6 +30,26 @@ char *backlight_text(const json_t *status)
 	return format_text("%g%%", percent);
 }
 
+char *environment_text(const json_t *status)
+{
+	const json_t *lux = member(status, "environment.lux");
+	const json_t *celsius = member(status, "environment.celsius");
+	_free_ char *light = json_is_number(lux) ? format_text("%g lx", json_number_value(lux))
+						 : format_text("%s", lux ? "no light reading" : "");
+	_free_ char *heat = json_is_number(celsius)
+				    ? format_text("%g °C", json_number_value(celsius))
+				    : format_text("%s", celsius ? "no temperature reading" : "");
+
+	return format_text("%s%s%s", light, lux && celsius ? ", " : "", heat);
+}
+
+const char *control_reason(const json_t *status)
+{
+	return strcmp(member_text(status, "control.by"), "request") == 0
+		       ? NULL
+		       : json_string_value(member(status, "control.reason"));
+}
+
 static void add_backlight(struct table *table, const json_t *status)
 {
 	table_add(table, PLAIN, backlight_text(status));
@@ -55,20 +75,6 @@ static void add_health(struct table *table, const json_t *status)
 	table_add(table, *error ? RED : GREEN, format_text("%s", *error ? error : "ok"));
 }
 
-/* A line for each string in the array. */
-static void print_lines(enum colour colour, const char *prefix, const json_t *array)
-{
-	const json_t *item;
-	size_t i;
-
-	json_array_foreach(array, i, item) {
-		_free_ char *text = value_text(item), *line = format_text("%s%s", prefix, text);
-
-		print_text(stdout, colour, line);
-		putchar('\n');
-	}
-}
-
 static void print_panels(const struct cli *cli, json_t *reply)
 {
 	struct table *table =
@@ -86,6 +92,12 @@ static void print_panels(const struct cli *cli, json_t *reply)
 		add_health(table, status);
 	}
 	table_print(table);
+	json_array_foreach(member(reply, "panels"), i, status) {
+		_free_ char *prefix = format_text("%s: ", member_text(status, "name"));
+
+		if (control_reason(status))
+			print_line(PLAIN, prefix, control_reason(status));
+	}
 	json_array_foreach(member(reply, "panels"), i, status) {
 		_free_ char *prefix =
 			format_text("warning: panel %s: ", member_text(status, "name"));
@@ -112,6 +124,18 @@ static void add_module(struct table *table, const json_t *status)
 		       : format_text("%.1f h", hours));
 }
 
+static void add_control(struct table *table, const json_t *status)
+{
+	if (*member_text(status, "control.reason"))
+		table_add_member(row(table, "Control"), status, "control.reason");
+	if (json_is_true(member(status, "control.held")))
+		table_add(row(table, "Held"), YELLOW,
+			  format_text("panelctl release %s ends the hold",
+				      member_text(status, "name")));
+	if (json_object_size(member(status, "environment")))
+		table_add(row(table, "Environment"), PLAIN, environment_text(status));
+}
+
 static void print_panel(const struct cli *cli, json_t *status)
 {
 	struct table *table = table_new("\t");
@@ -124,6 +148,7 @@ static void print_panel(const struct cli *cli, json_t *status)
 			      json_is_true(member(status, "simulated")) ? " (simulated)" : ""));
 	add_power(row(table, "Power"), status);
 	add_backlight(row(table, "Backlight"), status);
+	add_control(table, status);
 	table_add_member(row(table, "Preset"), status, "preset");
 	add_module(table, status);
 	table_add(row(table, "Writes"), PLAIN,
@@ -163,12 +188,25 @@ int run_health(struct cli *cli)
 	return ok ? 0 : EXIT_FAULT;
 }
 
+void print_policy_effect(const struct cli *cli, json_t *status)
+{
+	bool is_dark = strcmp(member_text(status, "power.target"), "on") != 0;
+
+	if (json_is_true(member(status, "control.held")) || (is_dark && control_reason(status)))
+		print_line(PLAIN, "", member_text(status, "control.reason"));
+}
+
 int run_power(struct cli *cli)
 {
-	return cli_show(cli, "PUT",
-			cli_path("/panels/%s/power?wait=%s", cli->args[0],
-				 cli_option(cli, "no-wait") ? "false" : NULL),
-			json_pack("{s:s}", "state", cli->args[1]), NULL);
+	json_auto_t *body = json_pack("{s:s, s:o*}", "state", cli->args[1], "until_activity",
+				      cli_option(cli, "until-activity") ? json_true() : NULL);
+	int r = cli_put_seconds(cli_option(cli, "for"), body, "hold_s");
+
+	return r ? r
+		 : cli_show(cli, "PUT",
+			    cli_path("/panels/%s/power?wait=%s", cli->args[0],
+				     cli_option(cli, "no-wait") ? "false" : NULL),
+			    json_incref(body), print_policy_effect);
 }
 
 static void print_backlight(const struct cli *cli, json_t *status)
@@ -183,17 +221,25 @@ int run_backlight(struct cli *cli)
 {
 	json_auto_t *body = json_object();
 	const char *level = cli->args[1];
-	int r;
+	int r = 0;
 
+	if (cli->count == 1 && cli_option(cli, "for"))
+		return cli_usage(cli, "--for needs a level");
 	if (cli->count == 1)
 		return cli_show(cli, "GET", cli_path("/panels/%s", cli->args[0]), NULL,
 				print_backlight);
-	r = cli_put_quantity(level, "%", body, *level == '+' || *level == '-' ? "step" : "percent");
+	if (strcmp(level, "restore") == 0)
+		json_object_set_new(body, "restore", json_true());
+	else
+		r = cli_put_quantity(level, "%", body,
+				     *level == '+' || *level == '-' ? "step" : "percent");
 	if (r == 0)
 		r = cli_put_quantity(cli_option(cli, "fade"), "ms", body, "fade_ms");
+	if (r == 0)
+		r = cli_put_seconds(cli_option(cli, "for"), body, "hold_s");
 	return r ? r
 		 : cli_show(cli, "PUT", cli_path("/panels/%s/backlight", cli->args[0]),
-			    json_incref(body), NULL);
+			    json_incref(body), print_policy_effect);
 }
 
 static void print_module(const struct cli *cli, json_t *status)

@@ -24,6 +24,24 @@ static char *settings_text(const json_t *data, json_t *known)
 	return text;
 }
 
+static char *policy_text(const json_t *data)
+{
+	char *text = format_text("%s", "");
+	const char *key;
+	json_t *value;
+
+	json_object_foreach(member(data, "policy"), key, value) {
+		_free_ char *shown = policy_value_text(key, value), *so_far = text;
+		const char *quote = strchr(shown, ' ') ? "'" : "";
+
+		text = json_is_null(value)
+			       ? format_text("%s", so_far)
+			       : format_text("%s%s%s=%s%s%s", so_far, *so_far ? " " : "", key,
+					     quote, shown, quote);
+	}
+	return text;
+}
+
 static char *fault_text(const struct paneld_status *status)
 {
 	char *text = format_text("%s; %d recoveries", status->error ? status->error : "none now",
@@ -40,6 +58,7 @@ static char *fault_text(const struct paneld_status *status)
 static char *describe(const struct paneld_event *event, const json_t *data, json_t *known)
 {
 	const struct paneld_status *status = event->status;
+	const char *reason = strcmp(event->type, "status") == 0 ? control_reason(data) : NULL;
 	_free_ char *vcom = vcom_text(member(data, "calibration"), false);
 
 	if (strcmp(event->type, "backlight") == 0)
@@ -51,9 +70,16 @@ static char *describe(const struct paneld_event *event, const json_t *data, json
 				   vcom ? vcom : "-");
 	if (strcmp(event->type, "fault") == 0)
 		return fault_text(status);
-	return format_text("%s, target %s%s", paneld_power_name(status->state),
+	if (strcmp(event->type, "control") == 0)
+		return format_text("%s", member_text(data, "control.reason"));
+	if (strcmp(event->type, "environment") == 0)
+		return environment_text(data);
+	if (strcmp(event->type, "policy") == 0)
+		return policy_text(data);
+	return format_text("%s, target %s%s%s%s", paneld_power_name(status->state),
 			   paneld_power_name(status->target),
-			   status->suspended ? " (suspended)" : "");
+			   status->suspended ? " (suspended)" : "", reason ? "; " : "",
+			   reason ? reason : "");
 }
 
 /* Settings events carry every setting; this gives the first of them something to differ from. */

@@ -51,6 +51,23 @@ static void print_settings(struct cli *cli, const char *model, const char *kind,
 	}
 }
 
+static void print_policy_keys(struct cli *cli, const char *current)
+{
+	json_auto_t *reply = NULL;
+	const char *key;
+	json_t *value;
+
+	cli_call(cli, "GET", cli_path("/panels/%s/policy", cli->args[0]), NULL, &reply);
+	json_object_foreach(member(reply, "policy"), key, value) {
+		if (!strchr(current, '='))
+			printf("%s=\n", key);
+		else if (strstr(key, "_state"))
+			printf("%s=off\n%s=standby\n%s=blank\n", key, key, key);
+		else if (strcmp(key, "trust_clock") == 0)
+			printf("%s=true\n%s=false\n", key, key);
+	}
+}
+
 /* `kind` is the argument's word in the command table. */
 static void print_arguments(struct cli *cli, const char *kind, const char *current)
 {
@@ -62,6 +79,12 @@ static void print_arguments(struct cli *cli, const char *kind, const char *curre
 		print_fetched(cli, cli_path("/models"), "models");
 	if (strstr(kind, "STATE"))
 		puts("off\nstandby\nblank\non");
+	if (strstr(kind, "restore"))
+		puts("restore");
+	if (strstr(kind, "READING"))
+		puts("lux=\ncelsius=");
+	if (strstr(kind, "KEY"))
+		print_policy_keys(cli, current);
 	if (strstr(kind, "PICTURE"))
 		puts("card\nflicker\ngrey");
 	if (strstr(kind, "TOKEN"))
@@ -134,10 +157,13 @@ int complete(struct cli *cli, char **words, int count)
 			if (command_takes(NULL, option->name) ||
 			    command_takes(cli->command, option->name))
 				printf("--%s\n", option->name);
-	} else if (!cli->command) {
-		print_commands(words, count);
-	} else if (command_argument(cli->command, count - used, kind, sizeof(kind), &optional) &&
-		   cli_connect(cli) == 0) {
+		return 0;
+	}
+	/* "policy" is a command, and also the first word of another. */
+	print_commands(words, count);
+	if (cli->command &&
+	    command_argument(cli->command, count - used, kind, sizeof(kind), &optional) &&
+	    cli_connect(cli) == 0) {
 		paneld_set_timeout_ms(cli->ctx, TIMEOUT_MS);
 		cli->args = words + used;
 		cli->count = count - used;

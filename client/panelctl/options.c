@@ -22,7 +22,12 @@ const struct cli_option cli_options[] = {
 	{ "save", NULL, "save what the search finds" },
 	{ "inversion", "KIND",
 	  "frame, line, column, dot or 2-dot to 8-dot, instead of the panel's own" },
-	{ "for", "SECONDS", "end after this long" },
+	{ "for", "TIME", "end after this long, such as 90, 5m or 2h" },
+	{ "until-activity", NULL, "stay dark only until the next touch" },
+	{ "keep-awake", "TIME", "do not idle for this long, such as 90, 5m or 2h; 0 ends that" },
+	{ "from", "DATE", "start at 2027-03-22, or at 2027-03-22T08:00:00+01:00, instead of now" },
+	{ "days", "N", "so many days instead of 7" },
+	{ "hours", "TEXT", "try these opening hours, without setting them" },
 	{ "connector", "NAME", "draw on this output of this machine, such as DPI-1" },
 	{ "note", "TEXT", "a note for the record" },
 	{ "operator", "NAME", "who made the record" },
@@ -67,7 +72,8 @@ bool command_takes(const struct command *command, const char *option)
 
 const struct command *command_find(char *const *words, int count, int *used)
 {
-	for (*used = 1; *used <= count && *used <= 2; ++*used) {
+	/* The longer name first: "policy preview" before "policy". */
+	for (*used = count < 2 ? count : 2; *used > 0; --*used) {
 		_free_ char *name = *used == 1 ? format_text("%s", words[0])
 					       : format_text("%s %s", words[0], words[1]);
 

@@ -146,6 +146,26 @@ void print_text(FILE *file, enum colour colour, const char *text)
 	fprintf(unfiltered, "\033[%sm%s\033[0m", codes[colour], line);
 }
 
+void print_line(enum colour colour, const char *prefix, const char *text)
+{
+	_free_ char *line = format_text("%s%s", prefix, text);
+
+	print_text(stdout, colour, line);
+	putchar('\n');
+}
+
+void print_lines(enum colour colour, const char *prefix, const json_t *array)
+{
+	const json_t *item;
+	size_t i;
+
+	json_array_foreach(array, i, item) {
+		_free_ char *text = value_text(item);
+
+		print_line(colour, prefix, text);
+	}
+}
+
 void print_error(const char *format, ...)
 {
 	_free_ char *text = NULL;

@@ -42,6 +42,9 @@ char *value_text(const json_t *value);
 void output_guard_terminal(void);
 /* As one line, with hidden characters named: <U+202E>. */
 void print_text(FILE *file, enum colour colour, const char *text);
+/* The same on standard output, as a whole line; or a line for each string in the array. */
+void print_line(enum colour colour, const char *prefix, const char *text);
+void print_lines(enum colour colour, const char *prefix, const json_t *array);
 void print_error(const char *format, ...) __attribute__((format(printf, 1, 2)));
 /* Hidden characters become escapes, which parse to the same text. */
 void print_json(const json_t *json);

@@ -205,6 +205,20 @@ int cli_put_quantity(const char *text, const char *unit, json_t *object, const c
 	return 0;
 }
 
+int cli_put_seconds(const char *text, json_t *object, const char *key)
+{
+	double seconds;
+
+	if (!text)
+		return 0;
+	if (!seconds_from_text(text, &seconds)) {
+		print_error("%s: \"%s\" is no time such as 90, 90s, 5m or 2h", key, text);
+		return EXIT_REFUSED;
+	}
+	json_object_set_new(object, key, json_real(seconds));
+	return 0;
+}
+
 int cli_assignments(const struct cli *cli, int first, json_t *(*parse)(const char *text),
 		    json_t **object)
 {
@@ -213,7 +227,8 @@ int cli_assignments(const struct cli *cli, int first, json_t *(*parse)(const cha
 		const char *name = cli->args[i], *equals = strchr(name, '=');
 
 		if (!equals || equals == name)
-			return cli_usage(cli, "\"%s\" is not NAME=VALUE", name);
+			return cli_usage(cli, "\"%s\" is not NAME=VALUE%s", name,
+					 i > first ? "; quote a value that has spaces" : "");
 		if (strncmp(equals, "=code:", 6) == 0 && typed_base_is_unclear(equals + 6))
 			return cli_usage(
 				cli,

@@ -94,7 +94,9 @@ def test_every_command_is_in_the_manual_and_has_examples():
     "module front", "calibration save front otp", "calibration revert front", "models",
     "models a030dw01", "timing front", "timing a030dw01 --input yuv640 --format dts",
     "gamma front", "trace front --last 3", "trace front --vcd", "diagnostics front", "sim front",
-    "sim front clear", "sim front slow_bus 0", "resume", "metrics",
+    "sim front clear", "sim front slow_bus 0", "resume", "metrics", "policy front",
+    "policy front dim_after_s=5m", "policy preview front", "activity front", "release front",
+    "environment front", "environment front lux=5",
 ])
 def test_prints_for_people_and_as_json(start, line):
     daemon = start(simulated(start="standby"))
@@ -135,7 +137,7 @@ def test_a_mistyped_panel_is_answered_with_the_panels(daemon, command):
 
 def test_suspend_keeps_the_target(front):
     front.daemon.ctl("suspend")
-    assert front.get()["power"] == {"state": "off", "target": "on"}
+    assert front.get()["power"] == {"state": "off", "target": "on", "video_lost": False}
     assert front.request("PUT", "/power", {"state": "blank"}).status == 409
     front.daemon.ctl("resume")
     wait_for(lambda: front.get()["power"]["state"] == "blank")
@@ -201,7 +203,13 @@ def test_what_is_stored_is_told_apart_from_what_is_on_the_chip(front, line):
 
 
 @pytest.mark.parametrize("line, expected", [
-    ("panelctl po", ["power"]),
+    ("panelctl po", ["policy", "power"]),
+    ("panelctl policy ", ["front", "preview"]),
+    ("panelctl policy preview ", ["front"]),
+    ("panelctl policy front dim", ["dim_after_s=", "dim_percent="]),
+    ("panelctl policy front closed_state=", ["blank", "off", "standby"]),
+    ("panelctl environment front ", ["celsius=", "lux="]),
+    ("panelctl backlight front r", ["restore"]),
     ("panelctl preset a", ["apply"]),
     ("panelctl power ", ["front"]),
     ("panelctl --json power front o", ["off", "on"]),
