@@ -1,4 +1,5 @@
 /* Power, the level, holds, activity and readings: all that is put before the arbiter. */
+#include "api/audit.h"
 #include "api/handlers.h"
 
 #include <math.h>
@@ -19,7 +20,8 @@ json_t *api_control_to_json(const struct slot *slot)
 {
 	const struct verdict *verdict = &slot->control.verdict;
 	struct clock *clock = slot->panel->clock;
-	_free_ char *reason = verdict_to_text(verdict, clock->wall_us(clock) / (int64_t)SECONDS(1));
+	_free_ char *reason = verdict_to_text(verdict, slot->control.holds,
+					      clock->wall_us(clock) / (int64_t)SECONDS(1));
 
 	return json_pack("{s:s, s:o, s:b, s:s}", "by", ruler_name(verdict->by), "until",
 			 api_time_to_json(verdict->until_s), "held", slot_is_held(slot), "reason",
@@ -76,9 +78,12 @@ int api_put_power(struct request *request)
 			      "until_activity is for a dark state; allowed: off, standby, blank");
 	if (r < 0)
 		return r;
-	slot_request_power(request->slot, r, tenure,
-			   wait ? request_op(request, api_reply_status) : NULL);
-	return wait ? 0 : request_reply(request, 202, api_panel_status(request->slot));
+	r = slot_request_power(request->slot, r, tenure,
+			       wait ? request_op(request, api_reply_status) : NULL,
+			       &request->error);
+	/* Before a refusal, since the request stands. */
+	audit_check(request);
+	return r < 0 || wait ? r : request_reply(request, 202, api_panel_status(request->slot));
 }
 
 static int get_level(struct request *request, double *percent)

@@ -116,7 +116,8 @@ int json_get_number(const json_t *object, const char *key, double min, double ma
 
 	*number = json_number_value(value);
 	if (!json_is_number(value) || *number < min || *number > max)
-		return error_set(error, EINVAL, "%s is %s; allowed: a number from %g to %g", key,
+		return error_set(error, EINVAL, "%s is %s; allowed: a number from %.10g to %.10g",
+				 key,
 				 !value			 ? "missing"
 				 : json_is_number(value) ? "out of range"
 							 : "no number",

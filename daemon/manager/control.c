@@ -82,10 +82,6 @@ static void apply_level(struct slot *slot, const struct verdict *before, uint64_
 	bool is_too_bright = verdict->cap_percent < before->cap_percent &&
 			     panel->backlight.output > verdict->cap_percent;
 
-	/* A panel on its way down must not flare up first. It gets the level when it wakes. */
-	if (panel->target != POWER_ON && panel->backlight.output > 0 &&
-	    verdict->percent > panel->backlight.percent)
-		return;
 	if (verdict->percent != panel->backlight.percent || is_too_bright)
 		panel_set_backlight(panel, verdict->percent, fade_us, NULL);
 }

@@ -52,9 +52,10 @@ struct tenure {
 	bool until_activity;
 };
 
-/* requests.c. `op` may be NULL; it fails with EBUSY if something stronger rules. */
-void slot_request_power(struct slot *slot, enum power_state state, struct tenure tenure,
-			struct panel_op *op);
+/* requests.c. `op` may be NULL. */
+/* Fails with EBUSY if something stronger rules. The request stands all the same. */
+int slot_request_power(struct slot *slot, enum power_state state, struct tenure tenure,
+		       struct panel_op *op, struct error *error);
 void slot_request_level(struct slot *slot, double percent, uint64_t fade_us, struct tenure tenure,
 			struct panel_op *op);
 void slot_release(struct slot *slot);

@@ -12,13 +12,12 @@ static void ask_for_state(struct slot *slot, enum power_state state)
 	control->state = state;
 }
 
-void slot_request_power(struct slot *slot, enum power_state state, struct tenure tenure,
-			struct panel_op *op)
+int slot_request_power(struct slot *slot, enum power_state state, struct tenure tenure,
+		       struct panel_op *op, struct error *error)
 {
 	struct control *control = &slot->control;
 	struct moment now = control_now(slot);
 	struct hold hold = { .state = state, .until_activity = tenure.until_activity };
-	struct error error;
 
 	slot->persist.has_request = true;
 	if (state == POWER_ON)
@@ -30,16 +29,15 @@ void slot_request_power(struct slot *slot, enum power_state state, struct tenure
 		ask_for_state(slot, state);
 	control_decide(slot, 0);
 
-	if (control->verdict.state == state && !slot->manager->stopping) {
-		panel_set_power(slot->panel, state, op);
-		return;
-	}
-	(void)error_set(&error, EBUSY, "%s; the request for %s takes effect after that",
+	if (control->verdict.state != state)
+		return error_set(
+			error, EBUSY, "%s; the request for %s takes effect after that",
 			control->heat.is_cut_off
 				? "the panel is too hot, and sleeps until it has cooled"
 				: "a calibration keeps the panel on until it is saved or reverted",
 			power_state_name(state));
-	outbox_post(&slot->panel->outbox, op, &error);
+	panel_set_power(slot->panel, state, op);
+	return 0;
 }
 
 double slot_percent(const struct slot *slot)
@@ -131,11 +129,11 @@ static void use_policy(struct slot *slot, const struct policy *policy)
 	/* So that deleting the hours lights the screen, whatever was asked for before them. */
 	if (control->policy.hours)
 		control->state = POWER_ON;
+	if (!control->verdict.is_idle || policy->sleep_after_s != control->policy.sleep_after_s)
+		control->activity_us = clock_now_us(slot->panel->clock);
 	policy_finish(&control->policy);
 	control->policy = *policy;
 	control->revision++;
-	if (!control->verdict.is_idle)
-		control->activity_us = clock_now_us(slot->panel->clock);
 }
 
 int slot_change_policy(struct slot *slot, json_t *changes, struct error *error)

@@ -158,11 +158,12 @@ void backlight_release(struct panel *panel, const struct error *error)
 	outbox_post_all(&panel->outbox, &panel->light->ops, error);
 }
 
-void backlight_follow(struct panel *panel)
+void backlight_follow(struct panel *panel, bool may_rise)
 {
 	struct light *light = panel->light;
 
 	if (light->enabled && panel_is_serving(panel) && light->next_us != TIME_NEVER &&
+	    (may_rise || output_at(panel, panel_now_us(panel)) <= panel->backlight.output) &&
 	    panel_reached(panel, light->next_us)) {
 		double output;
 

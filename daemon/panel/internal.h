@@ -167,8 +167,11 @@ void sync_abandon(struct panel *panel, const struct error *error);
 /* backlight.c */
 struct light *backlight_new(void);
 void backlight_switch(struct panel *panel, bool enabled);
-/* Moves the output of a lit panel to where it should be by now. */
-void backlight_follow(struct panel *panel);
+/*
+ * Moves the output of a lit panel to where it should be by now. One that is on its way down must
+ * not flare up first.
+ */
+void backlight_follow(struct panel *panel, bool may_rise);
 /* The port has been set. */
 void backlight_note_output(struct panel *panel, double duty);
 void backlight_release(struct panel *panel, const struct error *error);

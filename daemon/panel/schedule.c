@@ -207,7 +207,7 @@ static void finish_job(struct panel *panel)
 
 static void run_errands(struct panel *panel)
 {
-	backlight_follow(panel);
+	backlight_follow(panel, goal(panel) == POWER_ON);
 	if (!wire_has_calls(panel))
 		wire_run_errands(panel);
 }

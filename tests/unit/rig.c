@@ -95,7 +95,7 @@ uint64_t rig_power(struct rig *rig, enum power_state target)
 	uint64_t start_us = rig->clock.now_us;
 	struct outcome outcome;
 
-	slot_request_power(rig->slot, target, (struct tenure){ 0 }, outcome_op(&outcome));
+	panel_set_power(rig->panel, target, outcome_op(&outcome));
 	ck_assert_msg(rig_await(rig, &outcome) == 0, "%s", outcome.error.text);
 	ck_assert_int_eq(panel_state(rig->panel), target);
 	return rig->clock.now_us - start_us;
