@@ -56,7 +56,9 @@ function dates(near) {
     // Less than a year: the package takes Dec 24-Dec 23 for no day at all.
     const [from, to] = [day(start), day(start + below(pick([4, 12, 360])) * DAY)];
     const full = (end) => `${withYear ? `${end.year} ` : ""}${end.month} ${end.number}`;
-    const short = from.year === to.year && from.month === to.month;
+    // Nor does it match Feb 20-28 if the month ends there, though it does Feb 20-Feb 28.
+    const short = from.year === to.year && from.month === to.month &&
+      !(to.month === "Feb" && Number(to.number) >= 28);
     return pick([full(from), `${full(from)}-${short && below(2) ? to.number : full(to)}`]);
   });
 }
