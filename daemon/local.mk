@@ -347,14 +347,21 @@ sqlite-migrations.c: $(sqlite_migrations) scripts/embed
 
 console_files = \
 	daemon/web/actions.js \
+	daemon/web/ambient.js \
 	daemon/web/api.js \
 	daemon/web/calibration.js \
 	daemon/web/controls.css \
 	daemon/web/controls.js \
 	daemon/web/dom.js \
+	daemon/web/draft.js \
+	daemon/web/fields.js \
 	daemon/web/format.js \
 	daemon/web/gamma.js \
+	daemon/web/heat.js \
 	daemon/web/history.js \
+	daemon/web/hours-form.js \
+	daemon/web/hours-text.js \
+	daemon/web/hours.js \
 	daemon/web/icon.svg \
 	daemon/web/import.js \
 	daemon/web/index.html \
@@ -367,7 +374,12 @@ console_files = \
 	daemon/web/picture.js \
 	daemon/web/plot.js \
 	daemon/web/plots.css \
+	daemon/web/policy.css \
+	daemon/web/policy.js \
 	daemon/web/presets.js \
+	daemon/web/problems.js \
+	daemon/web/reading.js \
+	daemon/web/reason.js \
 	daemon/web/registers.js \
 	daemon/web/search.js \
 	daemon/web/sequence.js \
@@ -378,7 +390,8 @@ console_files = \
 	daemon/web/stepper.js \
 	daemon/web/stored.js \
 	daemon/web/theme.css \
-	daemon/web/timing.js
+	daemon/web/timing.js \
+	daemon/web/week.js
 EXTRA_DIST += $(console_files) daemon/web/replies.d.ts
 
 nodist_libdaemon_la_SOURCES += console-files.c

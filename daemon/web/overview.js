@@ -3,6 +3,7 @@
 import { h, hint } from "./dom.js";
 import { count } from "./format.js";
 import { panels } from "./live.js";
+import { reason } from "./reason.js";
 import { facts, powerBadge, powerControls } from "./status.js";
 
 /** @param {Status} status @param {AbortSignal} signal */
@@ -14,6 +15,7 @@ function card({ name, model, simulated }, signal) {
         h("h2", {}, h("a", { href: `#/panels/${encodeURIComponent(name)}` }, name)),
         hint(model.toUpperCase(), simulated && " · simulated")),
       powerBadge(scope)),
+    reason(scope),
     facts(scope),
     powerControls(scope));
 }
@@ -22,6 +24,6 @@ function card({ name, model, simulated }, signal) {
 export function overview(signal) {
   return h("div", { class: "stack" },
     h("header", {}, h("h1", {}, "Panels"),
-      hint(`${count(panels.size, "panel")}. Open one by its name for settings and calibration.`)),
+      hint(`${count(panels.size, "panel")}. Open one by its name for its hours and settings.`)),
     h("div", { class: "overview" }, ...[...panels.values()].map((status) => card(status, signal))));
 }

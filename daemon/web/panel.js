@@ -4,7 +4,9 @@ import { get, may, panelPath } from "./api.js";
 import { calibrationTab } from "./calibration.js";
 import { fold, h, hint, section } from "./dom.js";
 import { gammaPlot } from "./gamma.js";
+import { policyTab } from "./policy.js";
 import { presets } from "./presets.js";
+import { reason } from "./reason.js";
 import { registers } from "./registers.js";
 import { settingControls } from "./settings.js";
 import { faults, simulator } from "./simulator.js";
@@ -38,6 +40,7 @@ function settingsTab(page) {
 
 const TABS = [
   { path: "", label: "Settings", build: settingsTab },
+  { path: "schedule", label: "Schedule", build: policyTab },
   { path: "calibration", label: "Calibration", build: calibrationTab },
   { path: "sequence", label: "Power sequence", build: timingDiagram },
 ];
@@ -59,6 +62,7 @@ export async function panelPage({ name, model: modelName, simulated }, tabPath, 
         hint(model.title, !/\d [x×] \d/.test(model.title) && ` · ${model.width} × ${model.height}`,
           simulated && " · simulated")),
       powerBadge(page)),
+    reason(page),
     h("nav", { class: "tabs", "aria-label": "Views of this panel" }, ...tabs),
     h("div", { class: `columns ${current.path}` },
       h("div", { class: "stack side" },

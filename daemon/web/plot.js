@@ -23,15 +23,23 @@ function ticksFor(values) {
   return Array.from({ length }, (_, index) => Number(((first + index) * step).toPrecision(6)));
 }
 
+/** Zero, and the powers of ten that cover the values. @param {number[]} values */
+function decadesFor(values) {
+  const length = Math.ceil(Math.log10(Math.max(10, ...values)));
+  return [0, ...Array.from({ length }, (_, index) => 10 ** (index + 1))];
+}
+
 /** @param {number[]} ticks @param {number} from @param {number} to */
-function scale(ticks, from, to) {
-  const span = ticks[ticks.length - 1] - ticks[0];
-  return (/** @type {number} */ value) => from + ((value - ticks[0]) / span) * (to - from);
+function scale(ticks, from, to, log = false) {
+  const warp = log ? Math.log1p : Number;
+  const [first, last] = [warp(ticks[0]), warp(ticks[ticks.length - 1])];
+  return (/** @type {number} */ value) =>
+    from + ((warp(value) - first) / (last - first)) * (to - from);
 }
 
 /**
- * The y axis always includes zero.
- * @param {{label: string, x: string, y: string, xTicks?: number[]}} axes
+ * The y axis always includes zero. With `log`, the x axis is log(1 + x).
+ * @param {{label: string, x: string, y: string, xTicks?: number[], log?: boolean}} axes
  * @param {AbortSignal} signal
  */
 export function plot(axes, signal) {
@@ -43,17 +51,19 @@ export function plot(axes, signal) {
     const width = element.clientWidth;
     const all = series.flatMap(({ points }) => points);
     if (!width || !all.length) return;
-    const xTicks = axes.xTicks ?? ticksFor(all.map(([value]) => value));
+    const xTicks = axes.xTicks ?? (axes.log ? decadesFor : ticksFor)(all.map(([value]) => value));
     const yTicks = ticksFor([0, ...all.map(([, value]) => value)]);
     const [right, bottom] = [width - MARGIN.right, HEIGHT - MARGIN.bottom];
-    const [x, y] = [scale(xTicks, MARGIN.left, right), scale(yTicks, bottom, MARGIN.top)];
+    const x = scale(xTicks, MARGIN.left, right, axes.log);
+    const y = scale(yTicks, bottom, MARGIN.top);
     fill(element, svg("svg", { width, height: HEIGHT, role: "img", "aria-label": axes.label },
       ...yTicks.flatMap((tick) => [
         svg("path", { class: "grid", d: `M${MARGIN.left} ${y(tick)}H${right}` }),
         svg("text", { class: "end", x: MARGIN.left - 8, y: y(tick) + 4 }, String(tick))]),
       ...xTicks.flatMap((tick) => [
         svg("path", { class: "grid", d: `M${x(tick)} ${MARGIN.top}V${bottom}` }),
-        svg("text", { class: "middle", x: x(tick), y: bottom + 17 }, String(tick))]),
+        svg("text", { class: "middle", x: x(tick), y: bottom + 17 },
+          axes.log && tick >= 1000 ? `${tick / 1000}k` : String(tick))]),
       svg("text", { x: 0, y: 11 }, axes.y),
       svg("text", { class: "middle", x: (MARGIN.left + right) / 2, y: HEIGHT - 4 }, axes.x),
       ...series.map(({ style, points, dots }) => svg("g", { class: `series ${style}` },

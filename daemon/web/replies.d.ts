@@ -15,8 +15,11 @@ interface Status {
   simulated: boolean;
   connector?: string;
   suspended: boolean;
-  power: { state: string; target: string };
-  backlight: { percent: number; output_percent: number; lit: boolean; dimmable: boolean };
+  power: { state: string; target: string; video_lost: boolean };
+  backlight: { percent: number; output_percent: number; lit: boolean; dimmable: boolean;
+               last_lit_percent: number };
+  control: { held: boolean; reason: string };
+  environment: { lux?: number | null; celsius?: number | null };
   module: { serial: string | null; backlight_hours: number };
   calibration: Vcom & {
     state: "none" | "stored" | "trial" | "unsupported";
@@ -24,6 +27,29 @@ interface Status {
   };
   preset: string | null;
   health: { recoveries: number; error: string | null; warnings: string[] };
+}
+
+interface Policy {
+  hours: string | null;
+  closed_state: string | null;
+  night_hours: string | null;
+  night_percent: number | null;
+  dim_after_s: number | null;
+  dim_percent: number | null;
+  sleep_after_s: number | null;
+  sleep_state: string | null;
+  ambient: number[][] | null;
+  derate_celsius: number | null;
+  cutoff_celsius: number | null;
+  trust_clock: boolean | null;
+}
+
+interface PolicyReply { policy: Policy; configured: Partial<Policy>; warnings: string[] }
+
+interface Preview {
+  local_time: string;
+  days: { date: string; open: string[][] }[];
+  warnings: string[];
 }
 
 /** What the reply to a save or a swap says of the chip. */

@@ -1,6 +1,6 @@
 // A panel's state at a glance, with its power and backlight controls.
 
-import { attempt, refusal } from "./actions.js";
+import { attempt, button, refusal } from "./actions.js";
 import { call, get, may, panelPath } from "./api.js";
 import { slider } from "./controls.js";
 import { fill, h, setBadge, setText } from "./dom.js";
@@ -84,7 +84,7 @@ function powerControl(scope) {
 /** @param {Scope} scope */
 function backlightControl(scope) {
   const [note, later] = [h("p", { class: "hint" }), h("p", { class: "hint", role: "status" })];
-  const path = panelPath(scope.name);
+  const [path, message] = [panelPath(scope.name), refusal()];
   const control = slider({
     label: "Backlight",
     enabled: true,
@@ -99,12 +99,21 @@ function backlightControl(scope) {
       setText(later, waits ? `${percent} % applies when the search for VCOM ends.` : "");
     },
   }, { unit: "%", min: 0, max: 100, step: 1 });
-  follow(scope, ({ type, backlight, search }) => {
-    control.set(backlight.percent);
-    if (type === "status" || (search && !isActive(search))) setText(later, "");
-    setText(note, backlight.dimmable ? "" : "Not dimmable: any level above 0 is fully lit.");
+  const restore = button("", message, async () => {
+    await call("PUT", `${path}/backlight`, { restore: true });
+    control.element.querySelector("input")?.focus();
   });
-  return h("div", {}, control.element, note, later);
+  follow(scope, ({ type, backlight, search }) => {
+    const output = Math.round(backlight.output_percent);
+    const differs = backlight.lit && output !== Math.round(backlight.percent);
+    control.set(backlight.percent);
+    restore.hidden = backlight.percent > 0;
+    setText(restore, `Back to ${Math.round(backlight.last_lit_percent)} %`);
+    if (type === "status" || (search && !isActive(search))) setText(later, "");
+    setText(note, !backlight.dimmable ? "Not dimmable: any level above 0 is fully lit."
+      : differs ? `${output} % is in force.` : "");
+  });
+  return h("div", {}, control.element, note, later, restore, message);
 }
 
 /** @param {Scope} scope */

@@ -1,0 +1,28 @@
+// Says why a screen is as it is, and ends a manual hold.
+
+import { button, refusal } from "./actions.js";
+import { call, may, panelPath } from "./api.js";
+import { h, setText } from "./dom.js";
+import { follow } from "./live.js";
+
+/** @param {Status} status */
+function why({ power, health, control }) {
+  if (power.state === "fault") return health.error ? `Fault: ${health.error}` : "Fault";
+  return power.video_lost ? "There is no video signal" : control.reason;
+}
+
+/** @param {{name: string, signal: AbortSignal}} scope */
+export function reason(scope) {
+  const [text, message] = [h("p", { "aria-live": "polite", tabindex: -1 }), refusal()];
+  const release = button("Back to automatic", message, async () => {
+    await call("DELETE", `${panelPath(scope.name)}/hold`);
+    text.focus({ preventScroll: true });
+  });
+  const element = h("div", { class: "reason" }, text, may("operator") && release, message);
+  follow(scope, (status) => {
+    setText(text, why(status));
+    element.classList.toggle("bad", status.power.state === "fault" || status.power.video_lost);
+    release.hidden = !status.control.held;
+  });
+  return element;
+}
