@@ -60,10 +60,13 @@ static bool is_page_of_register(const char *line, const char *colon)
 static int read_line(struct parser *parser, char *line, const struct syntax *syntax,
 		     struct error *error)
 {
+	size_t length = strlen(line);
 	char *sign, *value;
 	struct entry *entry;
+	bool was_cut;
 
 	cut_comment(line, ';');
+	was_cut = strlen(line) < length;
 	if (*line == '[' && strchr(line, ']')) {
 		add_section(parser, line + 1);
 		return 0;
@@ -89,7 +92,8 @@ static int read_line(struct parser *parser, char *line, const struct syntax *syn
 	entry = xcalloc(1, sizeof(*entry));
 	*entry = (struct entry){ .line = parser->line,
 				 .key = xstrdup(text_lower(line)),
-				 .value = xstrdup(value) };
+				 .value = xstrdup(value),
+				 .ends_at_semicolon = was_cut };
 	*parser->last_entry = entry;
 	parser->last_entry = &entry->next;
 	return 0;

@@ -7,6 +7,7 @@ struct entry {
 	struct entry *next;
 	unsigned int line;
 	char *key, *value;
+	bool ends_at_semicolon; /* where a comment begins */
 	bool used;
 };
 

@@ -4,11 +4,11 @@
 #include "base/typed.h"
 #include "config/config.h"
 
-#include <string.h>
+#define PREFIX "policy."
 
 struct context {
 	json_t *policy;
-	const char *name;
+	const struct entry *entry;
 };
 
 static int read_value(const struct policy_key *key, const char *text, json_t **value,
@@ -57,10 +57,14 @@ static int check(json_t *keys, struct error *error)
 static int parse_key(void *data, const char *text, struct error *error)
 {
 	const struct context *context = data;
-	_free_ char *name = text_lower(xstrdup(context->name));
-	const struct policy_key *key = policy_find_key(name, error);
+	const struct policy_key *key =
+		policy_find_key(text_after(context->entry->key, PREFIX), error);
 	json_t *value = NULL;
 
+	if (key && key->kind == POLICY_HOURS && context->entry->ends_at_semicolon)
+		return error_set(
+			error, EINVAL,
+			"a semicolon after a space begins a comment, which would drop the rules behind it; take the space out, or comment with #");
 	if (!key || read_value(key, text, &value, error) < 0)
 		return -EINVAL;
 	json_object_set_new(context->policy, key->name, value);
@@ -73,8 +77,8 @@ int policy_layer_read(struct slot_config *slot, struct section *section, struct 
 	int r = 0;
 
 	for (const struct entry *entry = section->entries; entry && r == 0; entry = entry->next) {
-		context.name = text_after(entry->key, "policy.");
-		if (context.name && !entry->used)
+		context.entry = entry;
+		if (text_after(entry->key, PREFIX) && !entry->used)
 			r = section_read_key(section, &(struct key){ entry->key, parse_key },
 					     &context, error);
 	}

@@ -1,5 +1,6 @@
-/* The DAC, sensor and PWM, against a directory that behaves as the kernel's drivers do. */
+/* The DAC, sensors and PWM, against a directory that behaves as the kernel's drivers do. */
 #include "hw/backlight.h"
+#include "hw/gauge.h"
 #include "hw/iio.h"
 #include "support.h"
 
@@ -205,8 +206,68 @@ START_TEST(a_slow_pwm_gets_a_lower_default_or_names_the_key)
 }
 END_TEST
 
+static void keep_reading(void *data, double value, const struct error *error)
+{
+	ck_assert_msg(!error, "%s", error->text);
+	*(double *)data = value;
+}
+
+static const struct {
+	enum gauge_kind kind;
+	const char *source, *attributes[5][2];
+	double value;
+} gauge_cases[] = {
+	/* A VEML7700, whose scale is its gain and not lux per count. */
+	{ GAUGE_LUX,
+	  "it",
+	  { { "name", "it" },
+	    { "in_illuminance_raw", "1000" },
+	    { "in_illuminance_scale", "0.125" },
+	    { "in_illuminance_input", "537.6" } },
+	  537.6 },
+	{ GAUGE_LUX,
+	  "it",
+	  { { "name", "it" },
+	    { "in_illuminance_raw", "120" },
+	    { "in_illuminance_scale", "0.833333" } },
+	  100 },
+	{ GAUGE_LUX,
+	  "it",
+	  { { "label", "it" },
+	    { "in_illuminance0_raw", "30" },
+	    { "in_illuminance0_offset", "-10" },
+	    { "in_illuminance_scale", "2" } },
+	  40 },
+	{ GAUGE_CELSIUS, "it", { { "name", "it" }, { "temp1_input", "41500" } }, 41.5 },
+	{ GAUGE_CELSIUS,
+	  "it:2",
+	  { { "name", "it" }, { "temp1_input", "1" }, { "temp2_input", "-7250" } },
+	  -7.25 },
+};
+
+START_TEST(a_gauge_finds_its_attribute_and_gives_units)
+{
+	struct virtual_clock clock;
+	struct gauge *gauge;
+	double value = 0;
+
+	ck_assert_ptr_nonnull(mkdtemp(directory));
+	for (size_t i = 0; gauge_cases[_i].attributes[i][0]; i++)
+		put(gauge_cases[_i].attributes[i][0], gauge_cases[_i].attributes[i][1]);
+	virtual_clock_init(&clock);
+	gauge = gauge_new(gauge_cases[_i].kind, gauge_cases[_i].source, &clock.clock, keep_reading,
+			  &value);
+	virtual_clock_advance(&clock, MS(1));
+	ck_assert_double_eq_tol(value, gauge_cases[_i].value, 0.001);
+	gauge_free(gauge);
+	remove_tree(directory);
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
+	tcase_add_loop_test(tests, a_gauge_finds_its_attribute_and_gives_units, 0,
+			    ARRAY_SIZE(gauge_cases));
 	tcase_add_loop_test(tests, each_driver_ends_powered_up_with_the_value, 0, 4);
 	tcase_add_test(tests, a_lone_channel_without_a_number_is_channel_0);
 	tcase_add_loop_test(tests, a_slow_pwm_gets_a_lower_default_or_names_the_key, 0, 2);
