@@ -29,7 +29,7 @@ static const struct member status_members[] = {
 	{ "calibration", "trial_seconds_left", MEMBER_INT, AT(trial_seconds_left) },
 	{ "calibration", "vcom_code", MEMBER_INT, AT(vcom_code) },
 	{ NULL, "connector", MEMBER_TEXT, AT(connector) },
-	{ "power", "video_lost", MEMBER_FLAG, AT(video_lost) },
+	{ NULL, "video_lost", MEMBER_FLAG, AT(video_lost) },
 	{ "backlight", "last_lit_percent", MEMBER_DOUBLE, AT(last_lit_percent) },
 	{ "control", "by", MEMBER_TEXT, AT(control_by) },
 	{ "control", "reason", MEMBER_TEXT, AT(control_reason) },

@@ -27,17 +27,17 @@ json_t *api_panel_status(const struct slot *slot)
 
 	/* clang-format off */
 	return json_pack(
-		"{s:s, s:s, s:b, s:s*, s:b, s:{s:s, s:s, s:b}, s:{s:o, s:o, s:o, s:b, s:b}, s:o, s:o,"
+		"{s:s, s:s, s:b, s:s*, s:b, s:b, s:{s:s, s:s}, s:{s:o, s:o, s:o, s:b, s:b}, s:o, s:o,"
 		" s:{s:s?, s:o, s:o?}, s:o, s:s?, s:{s:b, s:i, s:O?, s:o}}",
 		"name", slot->name,
 		"model", slot->model->name,
 		"simulated", slot->sim != NULL,
 		"connector", slot->config->wiring.drm_connector,
 		"suspended", slot->manager->suspended,
+		"video_lost", panel_lacks_video(panel),
 		"power",
 			"state", power_state_name(panel_state(panel)),
 			"target", power_state_name(panel->target),
-			"video_lost", panel_lacks_video(panel),
 		"backlight",
 			"percent", json_rounded(slot_percent(slot), 3),
 			"last_lit_percent", json_rounded(slot->control.level.lit_percent, 3),

@@ -57,6 +57,14 @@ bool hold_has_ended(const struct policy *policy, enum hold_kind kind, const stru
 	return arbiter_period_end(policy, kind, hold->since_s) <= now_s;
 }
 
+static int64_t hold_end_s(const struct policy *policy, enum hold_kind kind,
+			  const struct situation *situation)
+{
+	const struct hold *hold = &situation->holds[kind];
+
+	return hold->end_us ? hold->end_s : arbiter_period_end(policy, kind, hold->since_s);
+}
+
 static void rule(struct verdict *verdict, enum ruler by, int64_t until_s)
 {
 	verdict->by = by;
@@ -155,7 +163,7 @@ struct verdict arbiter_decide(const struct policy *policy, const struct situatio
 	if (policy->hours && !power->is_active)
 		verdict.state = verdict.is_closed ? policy->closed_state : POWER_ON;
 	if (level->is_active && verdict.state == POWER_ON)
-		rule(&verdict, BY_HOLD, is_pinned ? level->end_s : MIN(hours_s, night_s));
+		rule(&verdict, BY_HOLD, hold_end_s(policy, HOLD_LEVEL, situation));
 	else if (!level->is_active && !is_steady && verdict.percent > 0)
 		apply_ambient_and_night(&verdict, policy, situation, night_s);
 
@@ -165,7 +173,7 @@ struct verdict arbiter_decide(const struct policy *policy, const struct situatio
 	if (verdict.may_idle)
 		apply_idling(&verdict, policy, situation);
 	if (power->is_active)
-		rule(&verdict, BY_HOLD, power->end_us ? power->end_s : hours_s);
+		rule(&verdict, BY_HOLD, hold_end_s(policy, HOLD_POWER, situation));
 	if (is_steady)
 		verdict.state = POWER_ON;
 	if (situation->is_calibrating && verdict.state == POWER_ON)

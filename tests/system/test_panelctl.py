@@ -137,7 +137,7 @@ def test_a_mistyped_panel_is_answered_with_the_panels(daemon, command):
 
 def test_suspend_keeps_the_target(front):
     front.daemon.ctl("suspend")
-    assert front.get()["power"] == {"state": "off", "target": "on", "video_lost": False}
+    assert front.get()["power"] == {"state": "off", "target": "on"}
     assert front.request("PUT", "/power", {"state": "blank"}).status == 409
     front.daemon.ctl("resume")
     wait_for(lambda: front.get()["power"]["state"] == "blank")

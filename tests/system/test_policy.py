@@ -67,7 +67,7 @@ def test_users_keys_lie_over_the_configurations(start):
 def test_a_bad_policy_changes_nothing_and_names_the_place(front, keys, message):
     before = patch(front, sleep_after_s=600)
     reply = front.request("PATCH", "/policy", {"night_percent": 7, **keys})
-    assert reply.status == 422 and message in reply.body["error"]
+    assert reply.status == 422 and message in reply.body["detail"]
     assert front.get("/policy") == before
 
 
@@ -142,12 +142,12 @@ def test_heat_outranks_every_request(front):
         front.put("/environment", {"celsius": 55})
     front.put("/backlight", {"percent": 100, "hold_s": 600})
     shines(front, 60)
-    assert "heat" in front.request("POST", "/calibration/search").body["error"]
+    assert "heat" in front.request("POST", "/calibration/search").body["detail"]
     for _ in range(2):
         front.put("/environment", {"celsius": 61})
     for query in "", "?wait=false":
         reply = front.request("PUT", "/power" + query, {"state": "on", "hold_s": 600})
-        assert reply.status == 409 and "too hot" in reply.body["error"]
+        assert reply.status == 409 and "too hot" in reply.body["detail"]
     assert "cut-off of 60" in settles(front, "standby", "heat")["health"]["error"]
 
 
@@ -210,7 +210,7 @@ def test_video_that_the_compositor_stops_is_no_problem(start, blanks):
     front = start(simulated(compositor_blanks=blanks, video_timeout_s=0)).panel()
     settles(front, "on", "request")
     front.inject("video_loss")
-    assert settles(front, "standby", "request")["power"]["video_lost"]
+    assert settles(front, "standby", "request")["video_lost"]
     assert front.request("PUT", "/power", {"state": "on"}).status == 503
     assert (front.daemon.get("/health")["problems"] == []) == blanks
     front.inject("video_restore")
