@@ -90,7 +90,7 @@ static int get_from(struct request *request, int64_t *from_s)
 	char *space = copy ? strrchr(copy, ' ') : NULL;
 
 	*from_s = clock->wall_us(clock) / (int64_t)SECONDS(1);
-	if (!text)
+	if (!copy)
 		return 0;
 	/* In a query, an offset's plus sign that was not escaped arrives as a space. */
 	if (space && strchr(copy, 'T'))

@@ -4,6 +4,8 @@
 #include "base/typed.h"
 #include "config/config.h"
 
+#include <string.h>
+
 #define PREFIX "policy."
 
 struct context {
@@ -45,11 +47,15 @@ static int read_value(const struct policy_key *key, const char *text, json_t **v
 	return 0;
 }
 
-static int check(json_t *keys, struct error *error)
+static int check(json_t *keys, const char *name, struct error *error)
 {
 	struct policy policy;
 	int r = policy_read(keys, NULL, &policy, error);
+	const char *rest = r < 0 ? text_after(error->text, name) : NULL;
 
+	/* The line's key goes in front of the error, and need not be said twice. */
+	if (rest && *rest == ':')
+		memmove(error->text, rest + 2, strlen(rest + 2) + 1);
 	policy_finish(&policy);
 	return r;
 }
@@ -68,7 +74,7 @@ static int parse_key(void *data, const char *text, struct error *error)
 	if (!key || read_value(key, text, &value, error) < 0)
 		return -EINVAL;
 	json_object_set_new(context->policy, key->name, value);
-	return check(context->policy, error);
+	return check(context->policy, key->name, error);
 }
 
 int policy_layer_read(struct slot_config *slot, struct section *section, struct error *error)

@@ -6,9 +6,9 @@ import { h, setText } from "./dom.js";
 import { follow } from "./live.js";
 
 /** @param {Status} status */
-function why({ power, health, control }) {
+function why({ power, health, control, video_lost }) {
   if (power.state === "fault") return health.error ? `Fault: ${health.error}` : "Fault";
-  return power.video_lost ? "There is no video signal" : control.reason;
+  return video_lost ? "There is no video signal" : control.reason;
 }
 
 /** @param {{name: string, signal: AbortSignal}} scope */
@@ -21,7 +21,7 @@ export function reason(scope) {
   const element = h("div", { class: "reason" }, text, may("operator") && release, message);
   follow(scope, (status) => {
     setText(text, why(status));
-    element.classList.toggle("bad", status.power.state === "fault" || status.power.video_lost);
+    element.classList.toggle("bad", status.power.state === "fault" || status.video_lost);
     release.hidden = !status.control.held;
   });
   return element;

@@ -15,7 +15,8 @@ interface Status {
   simulated: boolean;
   connector?: string;
   suspended: boolean;
-  power: { state: string; target: string; video_lost: boolean };
+  video_lost: boolean;
+  power: { state: string; target: string };
   backlight: { percent: number; output_percent: number; lit: boolean; dimmable: boolean;
                last_lit_percent: number };
   control: { held: boolean; reason: string };

@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Measures the daemon against nginx and the datasheets. Usage: speed.py [PART...]
 
-The parts are rates, wake, list, slow, memory, catalogue and idle.
+The parts are rates, wake, list, slow, memory, catalogue, idle and policy.
 docs/performance.md explains the method.
 """
 
@@ -21,7 +21,7 @@ import time
 
 sys.path.insert(0, str(pathlib.Path(__file__).resolve().parents[1] / "system"))
 import described  # noqa: E402
-from harness import Daemon, wait_for  # noqa: E402
+from harness import Daemon, simulated, wait_for  # noqa: E402
 
 ROUNDS, ROUND_SECONDS = 7, 2
 SLOW_BUS_MS = 500
@@ -304,6 +304,41 @@ def part_idle(daemon, seconds=30):
               f"{lines} log lines, {wakes} wake-ups")
 
 
+def activity_to_lit_ms(panel):
+    """From just before the request, on the clock that the trace has too."""
+    panel.daemon.call("POST", panel.path + "/activity", {"keep_awake_s": 0})
+    wait_for(lambda: panel.get()["power"]["state"] == "standby")
+    time.sleep(0.15)
+    seen = panel.get("/trace?last=1")["events"][0]["seq"]
+    begun_us = time.monotonic_ns() / 1e3
+    with contextlib.closing(panel.daemon.connect()) as connection:
+        connection.request("POST", f"/v1{panel.path}/activity", '{"keep_awake_s": 60}')
+        time.sleep(0.4)
+    events = panel.get(f"/trace?after={seen}")["events"]
+    return (next(e["us"] for e in events if e.get("backlight")) - begun_us) / 1e3
+
+
+def part_policy(daemon, seconds=30):
+    for model, minimum in WAKE_MINIMUM.items():
+        panel = daemon.panel(model)
+        daemon.call("PATCH", panel.path + "/policy", {"sleep_after_s": 0.1})
+        late = [activity_to_lit_ms(panel) - minimum for _ in range(ROUNDS)]
+        print(f"{model}: from activity to light, beyond {minimum:.1f} ms (median/worst): "
+              f"{statistics.median(late):.2f}/{max(late):.2f} ms")
+
+    (daemon.directory / "lux").write_text("120")
+    keys = {"policy.hours": "24/7; 2100 Jan 01 off", "policy.trust_clock": "yes",
+            "policy.sleep_after_s": 3600, "policy.ambient": [[0, 5], [1000, 100]]}
+    for name, more in ("no sensor", {}), ("a light sensor", {"light": daemon.directory / "lux"}):
+        other = Daemon(daemon.directory / "other", simulated(**keys, **more)).start()
+        time.sleep(3)
+        before = activity(other)
+        time.sleep(seconds)
+        _, lines, wakes = (now - then for now, then in zip(activity(other), before))
+        print(f"{seconds} s with a policy and {name}: {lines} log lines, {wakes} wake-ups")
+        other.stop()
+
+
 def main(directory, parts):
     for part in parts:
         daemon = Daemon(directory / part, args=["--simulate", "--listen", "127.0.0.1:0"]).start()
@@ -320,4 +355,5 @@ def main(directory, parts):
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory(prefix="paneld-") as scratch:
         main(pathlib.Path(scratch),
-             sys.argv[1:] or ["rates", "wake", "list", "slow", "memory", "catalogue", "idle"])
+             sys.argv[1:] or ["rates", "wake", "list", "slow", "memory", "catalogue", "idle",
+                              "policy"])

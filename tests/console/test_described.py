@@ -39,7 +39,6 @@ def test_vcom_in_codes_is_searched_and_saved(console, daemon, front):
     console.sees(f"code {code + 1}", card("History"))
     console.click("Start the search")
     console.sees("VCOM (code)", card("Automatic search"))
-    console.click("Cancel")
 
 
 @module("ltk035c5444t")
