@@ -36,6 +36,7 @@ class Machine:
         self.exchange = directory / "exchange"
         self.console = directory / "console.log"
         self.names, self.levels = {}, {}
+        self.send = self.send_by_curl
         shutil.copytree(HERE / "guest", self.exchange / "guest")
         if install:
             shutil.copytree(install, self.exchange / "install", symlinks=True)
@@ -85,11 +86,19 @@ class Machine:
         assert status == "0", f"{script}\nended with {status}:\n{output}"
         return output
 
-    def request(self, method, path, body=None, expect=200):
-        data = "" if body is None else "-d " + shlex.quote(json.dumps(body))
+    def send_by_curl(self, method, path, body):
+        data = "-d " + shlex.quote(body) if body else ""
         output = self.run(f"{CURL} -w '\\n%{{http_code}}' -X {method} {data} "
                           f"'http://localhost/v1{path}'")
-        reply, status = output.rsplit("\n", 1)
+        return output.rsplit("\n", 1)
+
+    def send_by_hands(self, method, path, body):
+        output = self.hands("http", f"{method} /v1{path} HTTP/1.0\r\nHost: localhost\r\n"
+                                    f"Content-Length: {len(body)}\r\n\r\n{body}")
+        return output.split("\r\n\r\n", 1)[1], output.split()[1]
+
+    def request(self, method, path, body=None, expect=200):
+        reply, status = self.send(method, path, "" if body is None else json.dumps(body))
         assert int(status) == expect, reply
         return json.loads(reply)
 
@@ -104,6 +113,10 @@ class Machine:
 
     def await_state(self, state, panel="front"):
         wait_for(lambda: self.status(panel)["power"]["state"] == state, f"{panel} to be {state}")
+
+    def await_problem(self, text, present=True):
+        wait_for(lambda: (text in self.send("GET", "/health", "")[0]) == present,
+                 f"health {'with' if present else 'without'}: {text}")
 
     def property(self, name, unit="paneld"):
         return self.run(f"systemctl show --value -p {name} {unit}")
@@ -131,6 +144,15 @@ class Machine:
     def pull(self, label, offset, direction):
         self.run(f"chip=$(gpiodetect | grep -F '[{label}]' | cut -d' ' -f1)\n"
                  f"echo pull-{direction} >/sys/bus/gpio/devices/$chip/sim_gpio{offset}/pull")
+
+    def hands(self, *call):
+        """Calls a function of guest/hands."""
+        answer = json.loads(self.run(
+            "[ -p /run/hands.out ] || systemctl start hands\n"
+            f"printf '%s\\n' {shlex.quote(json.dumps(call))} >/run/hands.in\n"
+            'read -r answer </run/hands.out; printf %s "$answer"'))
+        assert "error" not in answer, answer
+        return answer["result"]
 
     def trace(self):
         """What the kernel has seen on the lines since the last call."""

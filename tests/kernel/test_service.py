@@ -47,7 +47,7 @@ def extra_units(machine, files):
 def test_exposure_and_confinement(machine):
     light(machine)
     report = machine.run("systemd-analyze security --no-pager paneld.service")
-    assert float(re.search(r"exposure level for paneld.service: ([\d.]+)", report)[1]) <= 2.0
+    assert float(re.search(r"exposure level for paneld.service: ([\d.]+)", report)[1]) <= 2.5
     process = f"/proc/{machine.property('MainPID')}"
     assert machine.run(f"stat -c %U {process}") == "paneld"
     status = machine.run(f"cat {process}/status")

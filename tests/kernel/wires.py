@@ -45,7 +45,7 @@ class Trace:
         self.levels[event.line] = event.level
 
     def _pin_edges(self):
-        return [e for e in self.edges if not re.match("SPI_|BB_|DAC_|DC|(CLASS_)?PWM", e.line)]
+        return [e for e in self.edges if not re.match("(SPI|BB|DAC|ADC)_|DC|(CLASS_)?PWM", e.line)]
 
     def story(self, commands=()):
         """The edges of all but the buses and PWMs, in order with those commands."""
