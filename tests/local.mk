@@ -15,6 +15,7 @@ unit_tests = \
 	tests/unit/test-pd035qx2 \
 	tests/unit/test-pd050qx1 \
 	tests/unit/test-picture \
+	tests/unit/test-policy \
 	tests/unit/test-power \
 	tests/unit/test-random \
 	tests/unit/test-record \
@@ -28,7 +29,8 @@ unit_tests = \
 	tests/unit/test-sim-tx09d200vm0bpa \
 	tests/unit/test-spi \
 	tests/unit/test-sysfs \
-	tests/unit/test-tx09d200vm0bpa
+	tests/unit/test-tx09d200vm0bpa \
+	tests/unit/test-year
 
 if HAVE_CHECK
 check_LTLIBRARIES = libsupport.la
@@ -71,6 +73,28 @@ tests_unit_test_random_SOURCES = \
 	tests/unit/random/run.h \
 	tests/unit/random/search.c \
 	tests/unit/test-random.c
+
+kiosk_sources = \
+	tests/unit/random/local.c \
+	tests/unit/random/local.h \
+	tests/unit/year/kiosk.c \
+	tests/unit/year/kiosk.h
+
+tests_unit_test_policy_SOURCES = \
+	$(kiosk_sources) \
+	tests/unit/test-policy.c \
+	tests/unit/year/scene.c \
+	tests/unit/year/scene.h
+
+tests_unit_test_year_SOURCES = \
+	$(kiosk_sources) \
+	tests/unit/test-year.c \
+	tests/unit/year/arbiter.c \
+	tests/unit/year/arbiter.h \
+	tests/unit/year/judge.c \
+	tests/unit/year/week.c \
+	tests/unit/year/week.h \
+	tests/unit/year/year.h
 
 EXTRA_DIST += \
 	eslint.config.js package.json package-lock.json pytest.ini tsconfig.json \

@@ -92,6 +92,14 @@ void virtual_clock_init(struct virtual_clock *clock)
 					 .synchronized = true };
 }
 
+void virtual_clock_init_from(struct virtual_clock *clock, const struct virtual_clock *other)
+{
+	virtual_clock_init(clock);
+	clock->now_us = other->now_us;
+	clock->wall_offset_us = other->wall_offset_us;
+	clock->synchronized = other->synchronized;
+}
+
 void virtual_clock_advance(struct virtual_clock *clock, uint64_t delay_us)
 {
 	uint64_t end_us = clock->now_us + delay_us;

@@ -12,6 +12,8 @@ struct virtual_clock {
 };
 
 void virtual_clock_init(struct virtual_clock *clock);
+/* With the times of another, and none of its timers. */
+void virtual_clock_init_from(struct virtual_clock *clock, const struct virtual_clock *other);
 /* Moves on, firing each timer on the way at exactly its time. */
 void virtual_clock_advance(struct virtual_clock *clock, uint64_t delay_us);
 /* Sets the wall clock forward or back. With 0, it only tells of a new TZ. */

@@ -53,6 +53,15 @@ void local_free_models(void)
 
 struct local *local_start(const char *configuration, const char *state_dir, struct error *error)
 {
+	struct virtual_clock clock;
+
+	virtual_clock_init(&clock);
+	return local_start_at(&clock, configuration, state_dir, error);
+}
+
+struct local *local_start_at(const struct virtual_clock *clock, const char *configuration,
+			     const char *state_dir, struct error *error)
+{
 	_free_ char *path = state_dir ? xasprintf("%s/" STORE_FILE, state_dir) : NULL;
 	struct local *local = xcalloc(1, sizeof(*local));
 	struct config *config = &local->config;
@@ -66,7 +75,7 @@ struct local *local_start(const char *configuration, const char *state_dir, stru
 	}
 	local->peers[TECHNICIAN] = (struct peer){ .is_unix = true };
 	local->peers[OPERATOR] = (struct peer){ .is_unix = true, .uid = geteuid() + 1 };
-	virtual_clock_init(&local->clock);
+	virtual_clock_init_from(&local->clock, clock);
 	store_watch(local->store, &local->clock.clock, on_store_recovered, &local->manager);
 	manager_init(&local->manager, config->slots, config->slot_count, &local->clock.clock,
 		     local->store);
@@ -114,6 +123,16 @@ void local_advance(struct local *local, uint64_t delay_us)
 		store_drain(local->store);
 	}
 	virtual_clock_advance(clock, end_us - clock->now_us);
+}
+
+struct virtual_clock *local_clock(struct local *local)
+{
+	return &local->clock;
+}
+
+uint64_t local_write_count(const struct local *local)
+{
+	return store_write_count(local->store);
 }
 
 int64_t local_surplus_replies(const struct local *local)

@@ -1,6 +1,6 @@
 /*
  * A whole daemon in this process, without sockets and on a virtual clock. This is the only part of
- * the random suite that knows the daemon's inside.
+ * the suites on it that knows the daemon's inside.
  */
 #pragma once
 
@@ -8,6 +8,7 @@
 
 struct local;
 struct http_request;
+struct virtual_clock;
 
 enum client {
 	TECHNICIAN,
@@ -21,8 +22,11 @@ const char *local_load_models(void);
 void local_free_models(void);
 
 /* As under --simulate. Returns NULL if the configuration is refused. Without a directory, nothing
- * is kept. */
+ * is kept; one must last as long as the daemon. */
 struct local *local_start(const char *configuration, const char *state_dir, struct error *error);
+/* The same, on a clock that goes on from that one. */
+struct local *local_start_at(const struct virtual_clock *clock, const char *configuration,
+			     const char *state_dir, struct error *error);
 /* As SIGTERM does. Returns whether the panels went down in time. */
 bool local_stop(struct local *local);
 /* No request may be left. */
@@ -30,6 +34,9 @@ void local_free(struct local *local);
 
 /* Lets the database finish, and then time pass. */
 void local_advance(struct local *local, uint64_t delay_us);
+struct virtual_clock *local_clock(struct local *local);
+/* The transactions that have changed the database since the start. */
+uint64_t local_write_count(const struct local *local);
 /* The replies so far, less the requests. */
 int64_t local_surplus_replies(const struct local *local);
 /* The first that the first panel's simulator has seen, or NULL. */
