@@ -127,7 +127,7 @@ def test_restart_keeps_a_dimmed_pwm(machine):
     try:
         machine.run(RESTART)
         assert machine.status()["backlight"] == {"percent": 30, "output_percent": 30, "lit": True,
-                                                 "dimmable": True}
+                                                 "dimmable": True, "last_lit_percent": 30}
         assert "pwm_apply" not in machine.run("grep -v gpio_ /sys/kernel/tracing/trace")
         machine.dim(40)
         assert "pwm_apply" in machine.run("grep -v gpio_ /sys/kernel/tracing/trace")
