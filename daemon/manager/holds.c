@@ -6,11 +6,6 @@
 
 static const char *const kind_names[HOLD_KINDS] = { "power", "level" };
 
-static int64_t wall_s_at(const struct moment *now, uint64_t us)
-{
-	return (now->wall_us + (int64_t)(us - now->us) + (int64_t)MS(500)) / (int64_t)SECONDS(1);
-}
-
 void hold_begin(struct slot *slot, enum hold_kind kind, struct hold hold, uint64_t length_us)
 {
 	struct hold *held = &slot->control.holds[kind];
@@ -22,9 +17,9 @@ void hold_begin(struct slot *slot, enum hold_kind kind, struct hold hold, uint64
 	    (held->percent == 0) == (hold.percent == 0))
 		return;
 	hold.is_active = true;
-	hold.since_s = moment_wall_s(&now);
+	hold.since_s = length_us ? moment_wall_s_at(&now, now.us) : moment_wall_s(&now);
 	hold.end_us = length_us ? now.us + length_us : 0;
-	hold.end_s = length_us ? wall_s_at(&now, hold.end_us) : 0;
+	hold.end_s = length_us ? moment_wall_s_at(&now, hold.end_us) : 0;
 	*held = hold;
 	slot->control.requests++;
 	if (kind == HOLD_POWER && !length_us)
@@ -82,8 +77,8 @@ void holds_follow_wall(struct slot *slot)
 		hold->end_follows_wall = false;
 		if (hold->end_us <= now.us)
 			continue;
-		hold->since_s = moment_wall_s(&now);
-		hold->end_s = wall_s_at(&now, hold->end_us);
+		hold->since_s = moment_wall_s_at(&now, now.us);
+		hold->end_s = moment_wall_s_at(&now, hold->end_us);
 		persist_sparingly(slot);
 	}
 }

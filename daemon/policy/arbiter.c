@@ -44,7 +44,8 @@ int64_t arbiter_period_end(const struct policy *policy, enum hold_kind kind, int
 	return MIN(hours_s, night_s);
 }
 
-/* A clock that is in doubt is more likely behind than ahead, so its past proves nothing. */
+/* Also where the clock has gone back: a stale one must not keep a kiosk dark until it catches up.
+ */
 bool hold_has_ended(const struct policy *policy, enum hold_kind kind, const struct hold *hold,
 		    const struct moment *now)
 {
@@ -52,9 +53,8 @@ bool hold_has_ended(const struct policy *policy, enum hold_kind kind, const stru
 
 	if (hold->end_us)
 		return now->us >= hold->end_us;
-	if (now_s < hold->since_s)
-		return now->is_certain && arbiter_period_end(policy, kind, now_s) <= hold->since_s;
-	return arbiter_period_end(policy, kind, hold->since_s) <= now_s;
+	return arbiter_period_end(policy, kind, MIN(hold->since_s, now_s)) <=
+	       MAX(hold->since_s, now_s);
 }
 
 static int64_t hold_end_s(const struct policy *policy, enum hold_kind kind,
@@ -62,7 +62,10 @@ static int64_t hold_end_s(const struct policy *policy, enum hold_kind kind,
 {
 	const struct hold *hold = &situation->holds[kind];
 
-	return hold->end_us ? hold->end_s : arbiter_period_end(policy, kind, hold->since_s);
+	if (!hold->end_us)
+		return arbiter_period_end(policy, kind, hold->since_s);
+	return hold->end_follows_wall ? moment_wall_s_at(&situation->now, hold->end_us)
+				      : hold->end_s;
 }
 
 static void rule(struct verdict *verdict, enum ruler by, int64_t until_s)

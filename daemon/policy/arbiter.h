@@ -15,6 +15,12 @@ static inline int64_t moment_wall_s(const struct moment *moment)
 	return moment->wall_us / (int64_t)SECONDS(1);
 }
 
+/* To the nearest second. */
+static inline int64_t moment_wall_s_at(const struct moment *moment, uint64_t us)
+{
+	return (moment->wall_us + (int64_t)(us - moment->us + MS(500))) / (int64_t)SECONDS(1);
+}
+
 enum hold_kind {
 	HOLD_POWER,
 	HOLD_LEVEL,

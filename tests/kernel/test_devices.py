@@ -76,6 +76,21 @@ def test_backlight_class(machine):
     await_level(machine, "CLASS_PWM", 0)
 
 
+@pytest.mark.parametrize("scale, half", [("linear", 37), ("non-linear", 100)])
+def test_a_class_device_is_curved_once(machine, scale, half):
+    """Of its 200 steps. A lightness of 50 is 18.42 % of the light."""
+    machine.run(f"echo {scale} >/run/scale; mount --bind /run/scale {CLASS}/scale")
+    try:
+        machine.start(PD035QX2 | {"backlight": "class:backlight", "backlight_curve": "perceptual"})
+        machine.dim(50)
+        machine.power("on")
+        assert numbers(machine, CLASS, "brightness") == [half]
+        machine.dim(0.1)
+        assert numbers(machine, CLASS, "brightness") == [1]
+    finally:
+        machine.run(f"umount {CLASS}/scale")
+
+
 def test_dac_makes_vcom_only_while_the_panel_is_awake(machine):
     machine.start(PD050QX1 | {"dac": "iio:mcp4922:0", "dac_max": 4095, "serial": "A1"})
     machine.trace()

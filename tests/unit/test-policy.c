@@ -185,6 +185,34 @@ START_TEST(a_hold_out_of_hours_lasts_over_a_restart_until_its_stated_end)
 }
 END_TEST
 
+START_TEST(a_boot_with_a_stale_clock_does_not_prolong_a_timed_hold)
+{
+	start("");
+	send("PUT " PANEL "/power", "{'state': 'standby', 'hold_s': 600}");
+	pass(MINUTES(1));
+	kiosk_stop(&kiosk);
+	kiosk_lose_time(&kiosk, DAYS(14));
+	start("");
+	assert_panel("standby", 0, "hold");
+	pass(MINUTES(10));
+	assert_panel("on", 100, "request");
+}
+END_TEST
+
+START_TEST(a_boot_with_a_stale_clock_ends_a_hold_that_would_keep_it_dark)
+{
+	start("");
+	set_policy(SHOP);
+	boot_at("2027-01-04T11:00:00Z");
+	send("PUT " PANEL "/power", "{'state': 'standby'}");
+	pass(MINUTES(1));
+	kiosk_stop(&kiosk);
+	kiosk_lose_time(&kiosk, DAYS(14));
+	start("");
+	assert_panel("on", 100, "hours");
+}
+END_TEST
+
 START_TEST(deleting_the_hours_relights_a_closed_screen)
 {
 	start("");
@@ -394,6 +422,8 @@ void add_tests(TCase *tests)
 	tcase_add_test(tests, a_stale_clock_counts_as_open_and_its_steps_as_no_time);
 	tcase_add_test(tests, a_clock_that_is_synchronised_without_a_step_is_believed);
 	tcase_add_test(tests, a_hold_out_of_hours_lasts_over_a_restart_until_its_stated_end);
+	tcase_add_test(tests, a_boot_with_a_stale_clock_does_not_prolong_a_timed_hold);
+	tcase_add_test(tests, a_boot_with_a_stale_clock_ends_a_hold_that_would_keep_it_dark);
 	tcase_add_test(tests, deleting_the_hours_relights_a_closed_screen);
 	tcase_add_test(tests, heat_caps_and_cuts_off_without_chatter_whatever_is_held);
 	tcase_add_test(tests, perceptual_levels_are_cie_lightness);

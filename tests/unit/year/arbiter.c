@@ -86,11 +86,8 @@ static void reconsider_hold(struct arbiter *a, struct wish *hold)
 	if (!hold->is_held || hold->is_timed)
 		return;
 	hold->end_us = change_after_us(a, hold, MIN(hold->start_us, wall_us(a)));
-	if (hold->end_us > hold->start_us)
-		return;
-	/* The clock has gone back over a change. */
-	hold->is_held = arbiter_doubts_clock(a);
-	hold->end_us = change_after_us(a, hold, hold->start_us);
+	/* Unless the clock has gone back over a change. */
+	hold->is_held = hold->end_us > hold->start_us;
 }
 
 static double ambient_level(const struct rules *r, double lux)
