@@ -16,6 +16,9 @@ test_packages=(
 	python3-jsonschema python3-pytest python3-pytest-xdist tzdata
 )
 
+# shellcheck disable=SC2034
+mqtt_packages=(mosquitto python3-jinja2 python3-paho-mqtt)
+
 linux='linux-source-6.12'
 # shellcheck disable=SC2034
 kernel_packages=(bc bison flex gcc libc6-dev libelf-dev "$linux" make xz-utils)
@@ -35,7 +38,7 @@ as_root() {
 	if [ "$(id -u)" = 0 ]; then "$@"; else sudo "$@"; fi
 }
 
-# Installs those of the Debian packages that are missing.
+# Installs those of the Debian packages that are missing. Stages that run side by side take turns.
 install_packages() {
 	local package missing=()
 
@@ -49,8 +52,9 @@ install_packages() {
 	done
 	[ ${#missing[@]} -gt 0 ] || return 0
 	say "Installing ${missing[*]}"
-	as_root apt-get update -qq
-	as_root env DEBIAN_FRONTEND=noninteractive \
+	# With -o, a service that a package starts does not inherit the lock.
+	as_root flock -o /etc/apt apt-get update -qq
+	as_root flock -o /etc/apt env DEBIAN_FRONTEND=noninteractive \
 		apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
 }
 
