@@ -24,7 +24,7 @@ CLEANFILES =
 # tree too, and make would then take a packed object file for its own.
 EXTRA_DIST = .clang-format .clang-tidy .flake8 LICENSE autogen.sh $(srcdir)/scripts/*
 
-dist_doc_DATA = README.md
+dist_doc_DATA = CHANGELOG.md README.md
 
 include daemon/local.mk
 include models/local.mk
