@@ -6,6 +6,7 @@
 #include "http/listeners.h"
 #include "http/tls.h"
 
+#include <malloc.h>
 #include <signal.h>
 #include <string.h>
 #include <systemd/sd-daemon.h>
@@ -227,6 +228,10 @@ static int start(struct daemon *daemon, struct error *error)
 	daemon->api.service.check_health = check_health;
 	daemon->manager.changed = on_slot_changed;
 	manager_start(&daemon->manager, getenv("RUNTIME_DIRECTORY"), config->state_dir);
+#ifdef __GLIBC__
+	/* Migrations and description files have needed more memory than running will. */
+	malloc_trim(0);
+#endif
 	report_status(daemon, true);
 	sd_notify(0, "READY=1");
 	return 0;
