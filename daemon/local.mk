@@ -284,10 +284,14 @@ libdaemon_la_SOURCES = \
 	daemon/sim/acx567akm.c \
 	daemon/sim/chip.c \
 	daemon/sim/chip.h \
+	daemon/sim/faults.c \
+	daemon/sim/internal.h \
 	daemon/sim/mipi-controllers.c \
 	daemon/sim/mipi-controllers.h \
 	daemon/sim/mipi-memory.c \
 	daemon/sim/mipi-memory.h \
+	daemon/sim/mipi-pages.c \
+	daemon/sim/mipi-pages.h \
 	daemon/sim/mipi-port.c \
 	daemon/sim/mipi-port.h \
 	daemon/sim/mipi.c \
@@ -297,6 +301,7 @@ libdaemon_la_SOURCES = \
 	daemon/sim/pd050qx1.c \
 	daemon/sim/photodiode.c \
 	daemon/sim/photodiode.h \
+	daemon/sim/ports.c \
 	daemon/sim/sim.c \
 	daemon/sim/sim.h \
 	daemon/sim/tx09d200vm0bpa.c \

@@ -2,8 +2,8 @@
  * What a simulated chip's file provides, and the helpers it may call. A further module is one such
  * file, its declaration below, and a row in the list in sim.c.
  *
- * A chip file behaves and judges, and knows nothing of injected faults: sim.c runs two copies of
- * each chip, spares one of them the faults, and hears only that one's verdicts.
+ * A chip file behaves and judges, and knows nothing of injected faults: the simulator runs two
+ * copies of each chip, spares one of them the faults, and hears only that one's verdicts.
  */
 #pragma once
 
@@ -32,7 +32,7 @@ struct chip {
 	size_t layout; /* an index into the type's layouts */
 	bool lamp_is_regulated; /* the board's inverter keeps the least current itself */
 
-	/* The world outside, which sim.c keeps current. */
+	/* The world outside, which the simulator keeps current. */
 	uint64_t now_us;
 	bool levels[LINES_MAX];
 	uint64_t video_started_us;
@@ -43,7 +43,7 @@ struct chip {
 	bool lit; /* by the board's driver */
 	double dac_volts;
 
-	/* The faults' traces, which sim.c also keeps. */
+	/* The faults' traces, which the simulator also keeps. */
 	unsigned int writes_to_drop;
 	unsigned int refused_sleeps;
 	unsigned int refused_light_offs;
@@ -184,7 +184,7 @@ void chip_require_video(struct chip *chip, const char *event);
 /* Returns whether the chip is asleep, and so whether the waits after sleep apply. */
 bool chip_require_asleep(struct chip *chip, const char *event);
 
-/* For sim.c. A chip starts unpowered. The hints must outlast it. */
+/* For the simulator itself. A chip starts unpowered. The hints must outlast it. */
 struct chip *chip_new(const struct chip_type *type, const char *model,
 		      const struct sim_hints *hints, uint64_t frame_us, uint64_t now_us);
 void chip_free(struct chip *chip);

@@ -5,11 +5,11 @@
 #include "base/json.h"
 #include "sim/mipi-controllers.h"
 #include "sim/mipi-memory.h"
+#include "sim/mipi-pages.h"
 #include "sim/mipi-port.h"
 
 #include <math.h>
 #include <stdio.h>
-#include <string.h>
 
 enum {
 	PIN_VDD,
@@ -45,16 +45,12 @@ enum {
 #define LAST_FRAMES 2 /* ST7701S, page 200 */
 #define ASSUMED_STEP_VOLTS 0.0125
 
-#define WORD_IS_PARAMETER 0x100
-#define WORDS_KEPT ARRAY_SIZE(((struct sim_hints *)0)->page_select)
-
 struct mipi {
 	struct chip chip;
 	struct mipi_controller controller;
 	struct mipi_port port;
 	struct mipi_memory memory;
-	uint16_t words[WORDS_KEPT]; /* the latest, as in a page select; the newest is first */
-	uint8_t page;
+	struct mipi_pages pages;
 	enum {
 		WRITE_AWAITED,
 		WRITE_TAKEN,
@@ -86,9 +82,8 @@ static void reset(struct chip *chip)
 	struct mipi *mipi = state_of(chip);
 
 	mipi_memory_clear(&mipi->memory);
-	memset(mipi->words, 0, sizeof(mipi->words));
 	mipi->port = (struct mipi_port){ 0 };
-	mipi->page = 0;
+	mipi->pages = (struct mipi_pages){ 0 };
 	mipi->display_on = false;
 	mipi->inverted = false;
 }
@@ -262,43 +257,7 @@ static bool act(struct chip *chip, uint8_t command)
 
 static uint8_t page_of(const struct mipi *mipi, uint8_t command)
 {
-	const struct sim_hints *traits = &mipi->controller.traits;
-	bool is_shared = traits->shared_last && command >= traits->shared_first &&
-			 command <= traits->shared_last;
-
-	return is_shared ? 0 : mipi->page;
-}
-
-/* Turns the page if this word ends a page select. */
-static void note_word(struct mipi *mipi, uint16_t word)
-{
-	const struct sim_hints *traits = &mipi->controller.traits;
-	size_t length = traits->page_select_length;
-	uint8_t page = 0;
-
-	if (!length)
-		return;
-	memmove(mipi->words + 1, mipi->words, (length - 1) * sizeof(word));
-	mipi->words[0] = word;
-	for (size_t i = 0; i < length; i++) {
-		uint16_t wanted = traits->page_select[length - 1 - i];
-
-		if (wanted == SIM_PAGE_WORD && mipi->words[i] & WORD_IS_PARAMETER)
-			page = mipi->words[i] & 0xff;
-		else if (wanted != mipi->words[i])
-			return;
-	}
-	mipi->page = page;
-}
-
-static bool selects_pages(const struct mipi *mipi, uint8_t command)
-{
-	const struct sim_hints *traits = &mipi->controller.traits;
-
-	for (size_t i = 0; i < traits->page_select_length; i++)
-		if (traits->page_select[i] == command)
-			return true;
-	return false;
+	return mipi_pages_find(&mipi->pages, &mipi->controller.traits, command);
 }
 
 static bool burns(const struct mipi *mipi, uint8_t command)
@@ -347,12 +306,13 @@ static void take_command(struct chip *chip, uint16_t address)
 	bool acted;
 
 	judge_waits(chip, command);
-	note_word(mipi, command);
+	mipi_pages_take(&mipi->pages, &mipi->controller.traits, command);
 	if (burns(mipi, command))
 		chip_violation(chip, "command %02Xh on page %02Xh burns the chip's memory", command,
-			       mipi->page);
+			       mipi->pages.current);
 	acted = page_of(mipi, command) == 0 && (address & 0xff) == 0 && act(chip, command);
-	mipi->write = acted || selects_pages(mipi, command) || is_shut(mipi, command)
+	mipi->write = acted || mipi_pages_is_select(&mipi->controller.traits, command) ||
+				      is_shut(mipi, command)
 			      ? WRITE_IGNORED
 			      : WRITE_AWAITED;
 }
@@ -366,7 +326,7 @@ static void take_parameter(struct chip *chip, uint16_t address, uint8_t value)
 	if (mipi->write == WRITE_TAKEN)
 		mipi_memory_set(&mipi->memory, MIPI_PLACE(page_of(mipi, address >> 8), address),
 				value);
-	note_word(mipi, WORD_IS_PARAMETER | value);
+	mipi_pages_take(&mipi->pages, &mipi->controller.traits, MIPI_WORD_IS_PARAMETER | value);
 }
 
 static uint8_t read_byte(const struct mipi *mipi, uint8_t page, uint16_t address)
@@ -451,7 +411,7 @@ static void garble(struct chip *chip)
 	struct mipi *mipi = state_of(chip);
 
 	mipi_memory_garble(&mipi->memory);
-	mipi->page = mipi->controller.other_page;
+	mipi->pages.current = mipi->controller.other_page;
 }
 
 static int read_register(const struct chip *chip, unsigned int place)
@@ -466,7 +426,7 @@ static void describe(const struct chip *chip, json_t *object)
 
 	json_object_set_new(object, "registers",
 			    mipi_memory_describe(&mipi->memory, traits->wide_addresses));
-	json_object_set_new(object, "page", json_integer(mipi->page));
+	json_object_set_new(object, "page", json_integer(mipi->pages.current));
 	if (!traits->vcom.count)
 		return;
 	json_object_set_new(object, "vcom_code", json_integer(vcom_code(mipi)));
