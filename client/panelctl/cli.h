@@ -92,6 +92,8 @@ int cli_assignments(const struct cli *cli, int first, json_t *(*parse)(const cha
 int cli_read_file(const char *path, char **data, size_t *size);
 /* The model of the panel of that name, or else the name itself. The caller frees *model. */
 int cli_model_of(struct cli *cli, const char *name, char **model);
+/* The same, and a new string with the panel's serial: "" if it has none, NULL for a model. */
+int cli_module_of(struct cli *cli, const char *name, char **model, char **serial);
 
 /* policy-text.c */
 /* 90, 90s, 5m, 2h, 1d or 1h30m. */

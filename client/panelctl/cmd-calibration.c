@@ -1,6 +1,5 @@
 #include "cli.h"
 
-#include <errno.h>
 #include <string.h>
 
 static void print_record(const struct cli *cli, json_t *record)
@@ -76,20 +75,13 @@ static int fetch_records(struct cli *cli, const char *model, const char *serial,
 int run_calibration_history(struct cli *cli)
 {
 	json_auto_t *reply = json_pack("{s:[]}", "calibrations");
-	const char *serial = cli->args[1];
-	struct paneld_status *status = NULL;
-	_free_ char *model = NULL;
-	int r = cli_model_of(cli, cli->args[0], &model);
+	_free_ char *model = NULL, *fitted = NULL;
+	int r = cli_module_of(cli, cli->args[0], &model, &fitted);
 
 	if (r)
 		return r;
-	r = serial ? 0 : paneld_get_status(cli->ctx, cli->args[0], &status);
-	if (r < 0 && r != -ENOENT)
-		return cli_fail(cli, r);
-	if (status)
-		serial = status->serial ? status->serial : "";
-	r = fetch_records(cli, model, serial, member(reply, "calibrations"));
-	paneld_release(status);
+	r = fetch_records(cli, model, cli->args[1] ? cli->args[1] : fitted,
+			  member(reply, "calibrations"));
 	if (r == 0 && cli->json)
 		print_json(reply);
 	else if (r == 0)

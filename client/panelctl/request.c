@@ -255,14 +255,21 @@ static int check_model(struct cli *cli, const char *name)
 	return r < 0 ? cli_fail(cli, r) : 0;
 }
 
-int cli_model_of(struct cli *cli, const char *name, char **model)
+int cli_module_of(struct cli *cli, const char *name, char **model, char **serial)
 {
 	struct paneld_status *status = NULL;
 	int r = paneld_get_status(cli->ctx, name, &status);
 
 	*model = format_text("%s", status && status->model ? status->model : name);
+	if (serial)
+		*serial = status ? format_text("%s", status->serial ? status->serial : "") : NULL;
 	paneld_release(status);
 	if (r == -ENOENT)
 		return check_model(cli, name);
 	return r < 0 ? cli_fail(cli, r) : 0;
+}
+
+int cli_model_of(struct cli *cli, const char *name, char **model)
+{
+	return cli_module_of(cli, name, model, NULL);
 }
