@@ -72,6 +72,9 @@ PANELD_EXPORT int paneld_step_trial(struct paneld *ctx, const char *panel, int c
 PANELD_EXPORT int paneld_write_pattern(struct paneld *ctx, const char *panel, const char *inversion,
 				       FILE *file)
 {
+	/* An empty one goes to the daemon too, whose refusal lists the choices. */
+	if (inversion && !*inversion)
+		return call_to_file(ctx, file, "/panels/%s/calibration/pattern?inversion=", panel);
 	return call_to_file(ctx, file,
 			    inversion ? "/panels/%s/calibration/pattern?inversion=%s"
 				      : "/panels/%s/calibration/pattern",

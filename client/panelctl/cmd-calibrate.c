@@ -293,15 +293,17 @@ int run_calibration_rollback(struct cli *cli)
 
 int run_calibration_pattern(struct cli *cli)
 {
-	_free_ char *path = cli_path("/panels/%s/calibration/pattern?inversion=%s", cli->args[0],
-				     cli_option(cli, "inversion"));
 	_free_ char *image = NULL;
-	size_t size;
-	int r = paneld_request(cli->ctx, "GET", path, NULL, 0, &image, &size);
-	FILE *file = r < 0 ? NULL : fopen(cli->args[1], "we");
+	size_t size = 0;
+	/* Through memory, so that a refusal neither makes the file nor empties it. */
+	FILE *file = open_memstream(&image, &size);
+	int r = paneld_write_pattern(cli->ctx, cli->args[0], cli_option(cli, "inversion"), file);
 
+	if (file)
+		fclose(file);
 	if (r < 0)
 		return cli_fail(cli, r);
+	file = fopen(cli->args[1], "we");
 	if (file)
 		fwrite(image, 1, size, file);
 	if (!file || ferror(file) | fclose(file)) {

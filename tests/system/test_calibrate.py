@@ -168,6 +168,17 @@ def test_the_pattern_suits_the_inversion(start, scratch):
         [128, 0] * 3, [0, 128] * 3]
 
 
+def test_a_refused_pattern_leaves_files_alone(start, scratch):
+    daemon = start(simulated(start="off"))
+    (scratch / "old.png").write_text("kept")
+    for name, inversion in ("old.png", "plaid"), ("new.png", ""):
+        result = daemon.ctl("calibration", "pattern", "front", scratch / name,
+                            "--inversion", inversion, check=False)
+        assert result.returncode == 1 and "allowed: frame, line" in result.stderr
+    assert (scratch / "old.png").read_text() == "kept"
+    assert not (scratch / "new.png").exists()
+
+
 def test_without_a_dac_or_a_sensor(start):
     daemon = start(simulated("pd050qx1", dac="none") + simulated(name="bare", sensor="none"))
     assert daemon.panel().power("on")["calibration"]["state"] == "unsupported"
