@@ -1,32 +1,12 @@
 #include "base/text.h"
 
+#include "base/visible.h"
+
 #include <ctype.h>
 #include <iconv.h>
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
-
-/* The length of the well-formed UTF-8 sequence that starts here, or 0. */
-static size_t sequence_length(const char *text, size_t available)
-{
-	static const uint32_t smallest[] = { 0, 0, 0x80, 0x800, 0x10000 };
-	const unsigned char *bytes = (const unsigned char *)text;
-	size_t length = bytes[0] >= 0xf0 ? 4 : bytes[0] >= 0xe0 ? 3 : 2;
-	uint32_t point = bytes[0] & (0xffU >> (length + 1));
-
-	if (bytes[0] < 0x80)
-		return 1;
-	if (bytes[0] < 0xc0 || bytes[0] > 0xf4 || length > available)
-		return 0;
-	for (size_t i = 1; i < length; i++) {
-		if ((bytes[i] & 0xc0) != 0x80)
-			return 0;
-		point = point << 6 | (bytes[i] & 0x3f);
-	}
-	if (point < smallest[length] || point > 0x10ffff || (point >= 0xd800 && point <= 0xdfff))
-		return 0;
-	return length;
-}
 
 /* How many bytes at the start are clean. */
 static size_t clean_length(const char *text, const char *allowed)
@@ -34,9 +14,9 @@ static size_t clean_length(const char *text, const char *allowed)
 	const char *at = text;
 
 	while (*at) {
-		size_t length = sequence_length(at, 4);
-		bool c1 =
-			length == 2 && (unsigned char)at[0] == 0xc2 && (unsigned char)at[1] < 0xa0;
+		uint32_t point;
+		size_t length = visible_decode(at, &point);
+		bool c1 = point >= 0x80 && point < 0xa0;
 
 		if (length == 0 || c1 || (iscntrl((unsigned char)*at) && !strchr(allowed, *at)))
 			break;
@@ -59,7 +39,14 @@ bool text_is_clean(const char *text, const char *allowed)
 bool text_is_utf8(const char *data, size_t size)
 {
 	for (size_t at = 0, length; at < size; at += length) {
-		length = sequence_length(data + at, size - at);
+		const char *from = data + at;
+		char tail[4] = { 0 };
+		uint32_t point;
+
+		/* The data need not end in a NUL, at which decoding would stop. */
+		if (size - at < sizeof(tail))
+			from = memcpy(tail, from, size - at);
+		length = (unsigned char)*from < 0x80 ? 1 : visible_decode(from, &point);
 		if (length == 0)
 			return false;
 	}
