@@ -60,14 +60,19 @@ void list_remark(struct list *list, const struct token *at, const char *format, 
 		json_array_append_new(list->remarks, json_sprintf("%u: %s", at->line, text));
 }
 
-static bool may_add(struct list *list, const struct token *at)
+void list_check_condition(struct list *list, const struct token *at)
 {
-	list->last_line = MAX(list->last_line, at->line);
 	if (at->condition != list->condition)
 		list_refuse(
 			list, at,
 			"the list depends on the #if or #else of line %u, which cannot be decided here; take out the branch that does not apply",
 			MAX(at->condition, list->condition));
+}
+
+static bool may_add(struct list *list, const struct token *at)
+{
+	list->last_line = MAX(list->last_line, at->line);
+	list_check_condition(list, at);
 	return !list->refusal;
 }
 

@@ -50,5 +50,7 @@ void list_add_wait(struct list *list, const struct token *at, double ms);
 /* Neither may quote the file beyond a name or a number of the list: it may hold passwords. */
 void list_refuse(struct list *list, const struct token *at, const char *format, ...) _printf_(3, 4);
 void list_remark(struct list *list, const struct token *at, const char *format, ...) _printf_(3, 4);
+/* Refuses the list if that token is under another #if than the list is. */
+void list_check_condition(struct list *list, const struct token *at);
 void list_free(struct list *list);
 void lists_clear(struct lists *lists);

@@ -68,11 +68,7 @@ struct list *table_begin(const struct table *table, struct lists *lists, const c
 			list_refuse(list, table->open, "this bracket is never closed");
 	}
 	for (const struct token *at = table->first; at < table->end && !list->refusal; at++)
-		if (at->condition != list->condition)
-			list_refuse(
-				list, at,
-				"the list depends on the #if or #else of line %u, which cannot be decided here; take out the branch that does not apply",
-				MAX(at->condition, list->condition));
+		list_check_condition(list, at);
 	return list;
 }
 
