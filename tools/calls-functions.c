@@ -1,8 +1,6 @@
 /* Where a file's functions and macros are, and what their definitions give away. */
 #include "calls.h"
 
-#include <string.h>
-
 const struct token *token_skip(const struct token *token, const struct token *end)
 {
 	return (ptrdiff_t)token->span < end - token ? token + token->span + 1 : end;

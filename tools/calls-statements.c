@@ -1,8 +1,6 @@
 /* Turns each statement of a function into an action, and reads its helpers in their place. */
 #include "calls.h"
 
-#include <string.h>
-
 #define NESTING_MAX 24
 #define HEADER_TOKENS_MAX 64
 #define SHORT_STATEMENT_TOKENS 16

@@ -1,9 +1,6 @@
 /* What import, check and show say about a module. */
-#include "model/field.h"
 #include "module.h"
 #include "say.h"
-
-#include <string.h>
 
 /* Glass is made for about 60 Hz. These bounds are ours. */
 #define FRAME_HZ_USUAL 60

@@ -1,6 +1,5 @@
 /* The [panel NAME] sections, and those of their keys that are not about wiring. */
 #include "base/serial.h"
-#include "base/text.h"
 #include "config/config.h"
 
 #include <math.h>

@@ -5,7 +5,6 @@
 #include "hw/gpio-library.h"
 
 #include <glob.h>
-#include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
 

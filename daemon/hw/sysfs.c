@@ -5,7 +5,6 @@
 
 #include <fcntl.h>
 #include <glob.h>
-#include <stdio.h>
 #include <string.h>
 
 #define GONE "its driver is not loaded, or does not have this channel"

@@ -2,7 +2,6 @@
 
 #include "base/text.h"
 #include "model/controller.h"
-#include "model/registers.h"
 #include "model/settings.h"
 #include "model/timing.h"
 

@@ -11,7 +11,7 @@ double curve_lightness(double luminance)
 	return luminance <= KNEE / KAPPA ? luminance * KAPPA : 116 * cbrt(luminance / 100) - 16;
 }
 
-double curve_luminance(double lightness)
+static double curve_luminance(double lightness)
 {
 	return lightness <= KNEE ? lightness / KAPPA : 100 * pow((lightness + 16) / 116, 3);
 }

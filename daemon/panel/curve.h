@@ -8,9 +8,8 @@ struct curve {
 	bool perceptual;
 };
 
-/* CIE 1976 lightness from luminance, and back. */
+/* CIE 1976 lightness from luminance. */
 double curve_lightness(double luminance);
-double curve_luminance(double lightness);
 
 /* Only level 0 is dark. */
 double curve_duty(const struct curve *curve, double level);

@@ -1,6 +1,5 @@
 /* Where a panel stands when paneld first meets it, or meets it again after a fault. */
 #include "base/log.h"
-#include "model/field.h"
 #include "panel/internal.h"
 
 /* How long a device that has just been exported may take to get its permissions. */

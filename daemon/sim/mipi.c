@@ -2,7 +2,6 @@
  * A chip with the MIPI display command set, and with the constants of one controller. The four
  * datasheets that mipi-controllers.c names agree on the waits; the other chips are assumed to.
  */
-#include "base/json.h"
 #include "sim/mipi-controllers.h"
 #include "sim/mipi-memory.h"
 #include "sim/mipi-pages.h"

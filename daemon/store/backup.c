@@ -1,7 +1,6 @@
 #include "store/backup.h"
 
 #include "base/embedded.h"
-#include "base/json.h"
 #include "store/file.h"
 
 #include <fcntl.h>

@@ -1,7 +1,6 @@
 #include "store/file.h"
 
 #include "base/embedded.h"
-#include "base/json.h"
 #include "base/lock.h"
 
 #include <fcntl.h>
