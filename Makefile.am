@@ -33,6 +33,7 @@ include tools/local.mk
 include docs/local.mk
 include systemd/local.mk
 include client/fleet/local.mk
+include client/mqtt/local.mk
 include tests/local.mk
 include tests/fuzz/local.mk
 
@@ -41,6 +42,6 @@ print-cflags:
 	@echo -I$(abs_builddir) -I$(abs_srcdir)/daemon -I$(abs_srcdir)/client/lib \
 		-I$(abs_srcdir)/tools \
 		-include build-config.h \
-		-DSYSCONFDIR=__FILE__ -DLOCALSTATEDIR=__FILE__ $(AM_CFLAGS) $(FLEET_CFLAGS)
+		-DSYSCONFDIR=__FILE__ -DLOCALSTATEDIR=__FILE__ $(AM_CFLAGS) $(FLEET_CFLAGS) $(MQTT_CFLAGS)
 
 .PHONY: print-cflags

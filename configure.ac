@@ -35,6 +35,7 @@ PKG_CHECK_MODULES([JANSSON], [jansson >= 2.14])
 PKG_CHECK_MODULES([YAML], [yaml-0.1 >= 0.2])
 PKG_CHECK_MODULES([CLIENT], [jansson >= 2.14 libcurl >= 7.84])
 PKG_CHECK_MODULES([DRAWING], [libdrm >= 2.4.112 libpng >= 1.6.29])
+PKG_CHECK_MODULES([MQTT], [jansson >= 2.14 libmosquitto >= 2.0.11 openssl >= 1.1.1])
 PKG_CHECK_MODULES([FLEET], [gnutls jansson >= 2.14 libpq >= 14])
 AC_CHECK_LIB([csv], [csv_fwrite], [FLEET_LIBS="$FLEET_LIBS -lcsv"],
 	[AC_MSG_ERROR([libcsv is missing])])

@@ -6,8 +6,8 @@ jobs=$(nproc)
 # shellcheck disable=SC2034 # for the scripts that source this
 build_packages=(
 	autoconf automake curl gcc libc6-dev libcsv-dev libcurl4-gnutls-dev libdrm-dev libevdev-dev
-	libgnutls28-dev libgpiod-dev libjansson-dev libmicrohttpd-dev libpng-dev libpq-dev libsqlite3-dev
-	libsystemd-dev libtool libyaml-dev lowdown make pkgconf
+	libgnutls28-dev libgpiod-dev libjansson-dev libmicrohttpd-dev libmosquitto-dev libpng-dev
+	libpq-dev libsqlite3-dev libssl-dev libsystemd-dev libtool libyaml-dev lowdown make pkgconf
 )
 
 # shellcheck disable=SC2034
