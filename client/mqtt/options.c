@@ -8,8 +8,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#define NO_PASSWORD                                                                                \
-	"a password on the command line is refused; put it in the credential paneld-mqtt.password"
+#define WHERE_TO_PUT_IT "put the password in the credential paneld-mqtt.password"
 #define BROKER_FORM "--broker takes mqtt://HOST[:PORT] or mqtts://HOST[:PORT]"
 #define PREFIX_MAX 200
 
@@ -73,7 +72,7 @@ static void set_broker(struct options *options, const char *url)
 	size_t length;
 
 	if (strchr(url, '@'))
-		usage("--broker takes no login: give --user; " NO_PASSWORD, "");
+		usage("--broker takes no login: give --user, and " WHERE_TO_PUT_IT, "");
 	if (!at)
 		usage(BROKER_FORM, "");
 	at += bracketed;
@@ -86,12 +85,12 @@ static void set_broker(struct options *options, const char *url)
 	if (*at == ':') {
 		length = strspn(++at, "0123456789");
 		options->port = length && length <= 5 ? (int)strtol(at, NULL, 10) : 0;
-		if (options->port < 1 || options->port > 65535)
+		if (options->port < 1 || options->port > 65535 || (at[length] && at[length] != '/'))
 			usage("the port of --broker must be from 1 to 65535", "");
 		at += length;
 	}
 	if (*at && strcmp(at, "/") != 0)
-		usage(BROKER_FORM, "");
+		usage(BROKER_FORM, *at == '/' ? ", with no path" : "");
 	options->broker = url;
 	options->tls = secure;
 }
@@ -223,7 +222,8 @@ void options_read(struct options *options, int argc, char **argv)
 			options->prefix = optarg;
 			break;
 		case 'p':
-			usage(NO_PASSWORD, "");
+			usage("--password is refused, since any user could read it: " WHERE_TO_PUT_IT,
+			      "");
 		case 'h':
 			exit(fputs(help, stdout) < 0 || fflush(stdout));
 		case 'V':
