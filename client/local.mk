@@ -69,6 +69,7 @@ panelctl_SOURCES = \
 	client/panelctl/request.c \
 	client/panelctl/timing-file.c \
 	client/panelctl/timing-file.h \
+	daemon/base/disk.c \
 	daemon/base/error.c \
 	daemon/base/names.c \
 	daemon/base/text.c \

@@ -51,6 +51,8 @@ libdaemon_la_SOURCES = \
 	daemon/base/blank.h \
 	daemon/base/clock.c \
 	daemon/base/clock.h \
+	daemon/base/disk.c \
+	daemon/base/disk.h \
 	daemon/base/embedded.h \
 	daemon/base/error.c \
 	daemon/base/error.h \

@@ -1,4 +1,5 @@
 /* The backup gets its name only when all of it is on the disk. */
+#include "base/disk.h"
 #include "cli.h"
 
 #include <errno.h>
@@ -34,18 +35,6 @@ static int download(struct cli *cli, char **data, size_t *size)
 	return EXIT_NO_DAEMON;
 }
 
-static bool write_all(int fd, const char *data, size_t size)
-{
-	for (size_t done = 0; done < size;) {
-		ssize_t count = write(fd, data + done, size - done);
-
-		if (count < 0)
-			return false;
-		done += (size_t)count;
-	}
-	return fsync(fd) == 0;
-}
-
 /* Best effort: a directory can be writable without being readable. */
 static void sync_directory(char *path)
 {
@@ -69,7 +58,7 @@ static int save(const char *path, const char *data, size_t size)
 	fd = mkstemp(draft);
 	if (fd < 0)
 		return cannot_write(path);
-	if (!write_all(fd, data, size) || rename(draft, path) < 0) {
+	if (!disk_write(fd, data, size) || rename(draft, path) < 0) {
 		r = cannot_write(path);
 		unlink(draft);
 	}

@@ -1,5 +1,6 @@
 #include "store/backup.h"
 
+#include "base/disk.h"
 #include "base/embedded.h"
 #include "store/file.h"
 
@@ -174,18 +175,6 @@ static int amend(struct backup *backup, struct database *old, struct replaced *r
 	return r;
 }
 
-static bool write_all(int fd, const struct backup *backup)
-{
-	for (size_t done = 0; done < backup->size;) {
-		ssize_t count = write(fd, backup->data + done, backup->size - done);
-
-		if (count < 0)
-			return false;
-		done += (size_t)count;
-	}
-	return true;
-}
-
 /* The directory is another user's, so nothing that is found in it is written to. */
 static int write_draft(const char *draft, const struct backup *backup, int directory_fd,
 		       struct error *error)
@@ -195,7 +184,7 @@ static int write_draft(const char *draft, const struct backup *backup, int direc
 
 	unlink(draft);
 	fd = open(draft, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0600);
-	if (fd < 0 || !write_all(fd, backup) || fsync(fd) < 0)
+	if (fd < 0 || !disk_write(fd, backup->data, backup->size))
 		return error_set(error, EIO, "cannot write %s: %m", draft);
 	if (fstat(directory_fd, &owner) < 0 ||
 	    (owner.st_uid != geteuid() && fchown(fd, owner.st_uid, owner.st_gid) < 0))
