@@ -3,8 +3,6 @@
 #include "hw/touch.h"
 #include "manager/internal.h"
 
-#include <math.h>
-
 /* Nothing announces that a clock has been synchronised without a step. */
 #define DOUBT_POLL_US SECONDS(1)
 #define TOO_HOT "the heat allows no full light, which a search needs"

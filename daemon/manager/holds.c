@@ -2,8 +2,6 @@
 #include "base/json.h"
 #include "manager/internal.h"
 
-#include <string.h>
-
 static const char *const kind_names[HOLD_KINDS] = { "power", "level" };
 
 void hold_begin(struct slot *slot, enum hold_kind kind, struct hold hold, uint64_t length_us)

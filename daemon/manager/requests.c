@@ -1,5 +1,4 @@
 /* What users ask of a slot's power, level and policy. */
-#include "base/json.h"
 #include "base/log.h"
 #include "manager/internal.h"
 

@@ -1,7 +1,6 @@
 #include "policy/policy.h"
 
 #include "base/json.h"
-#include "base/text.h"
 
 #include <math.h>
 #include <string.h>
