@@ -1,5 +1,6 @@
 #include "panel/curve.h"
 
+#include <float.h>
 #include <math.h>
 
 /* Below this lightness the curve is a straight line, of this slope. */
@@ -19,8 +20,10 @@ static double curve_luminance(double lightness)
 double curve_duty(const struct curve *curve, double level)
 {
 	double share = curve->perceptual ? curve_luminance(level) : level;
+	double duty = curve->min + share * ((curve->max - curve->min) / 100);
 
-	return level > 0 ? curve->min + share * ((curve->max - curve->min) / 100) : 0;
+	/* An underflow would be a level that the output never reaches. */
+	return level > 0 ? fmax(duty, DBL_MIN) : 0;
 }
 
 double curve_level(const struct curve *curve, double duty)
