@@ -30,6 +30,7 @@ unit_tests = \
 	tests/unit/test-spi \
 	tests/unit/test-sysfs \
 	tests/unit/test-tx09d200vm0bpa \
+	tests/unit/test-wall \
 	tests/unit/test-year
 
 if HAVE_CHECK

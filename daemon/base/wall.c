@@ -3,7 +3,6 @@
 #include "base/log.h"
 
 #include <errno.h>
-#include <limits.h>
 #include <string.h>
 #include <sys/inotify.h>
 #include <sys/timerfd.h>
@@ -12,6 +11,11 @@
 
 /* What the kernel's estimate of the error starts at, and grows back to without a time source. */
 #define UNSYNCHRONIZED_ERROR_US 16000000
+#define ERROR_GROWTH_US 500 /* each second */
+/* Up to NTPsec 1.2.4, ntpd starts by giving both errors as 16 s, but leaves out the factor. */
+#define NTPD_FIRST_ERROR_US 16
+/* Not LONG_MAX, which is 2038 where time_t has outgrown long. */
+#define TIME_T_MAX ((time_t)(INT64_MAX >> (64 - 8 * sizeof(time_t))))
 
 int64_t wall_now_us(struct clock *clock)
 {
@@ -26,7 +30,10 @@ bool wall_is_synchronized(struct clock *clock)
 {
 	struct timex state = { 0 };
 
-	return adjtimex(&state) >= 0 && state.maxerror < UNSYNCHRONIZED_ERROR_US;
+	if (adjtimex(&state) < 0 || state.maxerror >= UNSYNCHRONIZED_ERROR_US)
+		return false;
+	return state.esterror != NTPD_FIRST_ERROR_US ||
+	       state.maxerror % ERROR_GROWTH_US != NTPD_FIRST_ERROR_US;
 }
 
 static void announce(struct clock *clock)
@@ -40,7 +47,7 @@ static void announce(struct clock *clock)
 /* It never fires, but a step cancels it. */
 static int arm(int fd)
 {
-	const struct itimerspec never = { .it_value.tv_sec = LONG_MAX };
+	const struct itimerspec never = { .it_value.tv_sec = TIME_T_MAX };
 	int r = timerfd_settime(fd, TFD_TIMER_ABSTIME | TFD_TIMER_CANCEL_ON_SET, &never, NULL);
 
 	return r < 0 && errno != ECANCELED ? -errno : 0;
