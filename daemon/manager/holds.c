@@ -36,8 +36,11 @@ void hold_end(struct slot *slot, enum hold_kind kind)
 	if (kind == HOLD_LEVEL && !hold->end_us)
 		control->level =
 			level_at_rest(control->level.lit_percent, control->level.lit_percent);
+	if (hold->end_us)
+		persist_sparingly(slot);
+	else
+		persist_soon(slot);
 	*hold = (struct hold){ 0 };
-	persist_soon(slot);
 }
 
 void holds_review(struct slot *slot, const struct moment *now)
@@ -52,6 +55,9 @@ void holds_review(struct slot *slot, const struct moment *now)
 		if (control->holds[kind].is_active &&
 		    hold_has_ended(&control->policy, kind, &control->holds[kind], now))
 			hold_end(slot, kind);
+	/* One from before the hours, or from before the store gave them, would last for good. */
+	if (control->policy.hours && control->level.percent == 0 && !level->is_active)
+		hold_begin(slot, HOLD_LEVEL, (struct hold){ .percent = 0 }, 0);
 }
 
 /* It never gets more time than it had when it was saved. */
@@ -130,6 +136,7 @@ void holds_restore(struct slot *slot, const json_t *all)
 		json_t *saved = json_object_get(all, kind_names[kind]);
 		struct hold hold = { 0 };
 
+		slot->control.holds[kind] = hold;
 		if (!read_hold(saved, &hold))
 			continue;
 		if (hold.end_s) {

@@ -31,7 +31,7 @@ int slot_request_power(struct slot *slot, enum power_state state, struct tenure 
 	if (control->verdict.state != state)
 		return error_set(
 			error, EBUSY, "%s; the request for %s takes effect after that",
-			control->heat.is_cut_off
+			control->heat.is_cut_off && state > POWER_STANDBY
 				? "the panel is too hot, and sleeps until it has cooled"
 				: "a calibration keeps the panel on until it is saved or reverted",
 			power_state_name(state));

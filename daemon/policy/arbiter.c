@@ -115,6 +115,13 @@ static bool has_idled(struct verdict *verdict, const struct situation *situation
 	return after_s && situation->now.us >= due_us;
 }
 
+/* A cut-off stops the count, but must not wake a screen that is asleep already. */
+static bool heat_stops_count(struct verdict *verdict, const struct policy *policy,
+			     const struct situation *situation)
+{
+	return situation->heat->is_cut_off && !has_idled(verdict, situation, policy->sleep_after_s);
+}
+
 static void apply_idling(struct verdict *verdict, const struct policy *policy,
 			 const struct situation *situation)
 {
@@ -172,7 +179,8 @@ struct verdict arbiter_decide(const struct policy *policy, const struct situatio
 
 	verdict.may_idle = verdict.state == POWER_ON && !power->is_active && !is_pinned &&
 			   !situation->is_attended && !situation->is_calibrating &&
-			   !situation->heat->is_cut_off && !situation->is_suspended;
+			   !situation->is_suspended &&
+			   !heat_stops_count(&verdict, policy, situation);
 	if (verdict.may_idle)
 		apply_idling(&verdict, policy, situation);
 	if (power->is_active)

@@ -149,6 +149,8 @@ def test_heat_outranks_every_request(front):
         reply = front.request("PUT", "/power" + query, {"state": "on", "hold_s": 600})
         assert reply.status == 409 and "too hot" in reply.body["detail"]
     assert "cut-off of 60" in settles(front, "standby", "heat")["health"]["error"]
+    front.put("/calibration/trial", {"step": 1})
+    assert "calibration" in front.request("PUT", "/power", {"state": "off"}).body["detail"]
 
 
 def test_a_sensor_that_hangs_delays_nothing(start, scratch):

@@ -280,6 +280,45 @@ START_TEST(heat_caps_and_cuts_off_without_chatter_whatever_is_held)
 }
 END_TEST
 
+START_TEST(heat_does_not_wake_a_sleeping_screen)
+{
+	start_with_sensor("temperature", 30000);
+	set_policy("'sleep_after_s': 60, 'sleep_state': 'off', 'cutoff_celsius': 60");
+	pass(MINUTES(2));
+	lightings();
+	feel_steadily(70);
+	assert_panel("off", 0, "heat");
+	feel_steadily(30);
+	assert_panel("off", 0, "idle");
+	ck_assert_int_eq(lightings(), 0);
+}
+END_TEST
+
+START_TEST(a_level_of_0_from_before_the_hours_ends_with_the_day)
+{
+	start("");
+	set_level(80);
+	pass(MINUTES(1));
+	set_level(0);
+	if (_i)
+		send("PUT " PANEL "/backlight", "{'percent': 50, 'hold_s': 60}");
+	set_policy(SHOP);
+	pass(MINUTES(2));
+	assert_panel("on", 0, "hold");
+	assert_until("2027-01-04T18:00:00Z");
+	pass(DAYS(1));
+	assert_panel("on", 80, "hours");
+}
+END_TEST
+
+START_TEST(the_least_level_that_can_be_written_is_still_light)
+{
+	start(_i ? "backlight_curve = perceptual" : "backlight_max = 40");
+	send("PUT " PANEL "/backlight", "{'percent': 5e-324}");
+	ck_assert(mentions(PANEL, "\"lit\": true"));
+}
+END_TEST
+
 START_TEST(perceptual_levels_are_cie_lightness)
 {
 	static const double duties[101] = { [1] = 0.11,	  [8] = 0.89,	[10] = 1.13,  [25] = 4.42,
@@ -349,6 +388,21 @@ START_TEST(a_level_that_keeps_changing_is_stored_once_a_minute_at_most)
 	kiosk_cut_power(&kiosk);
 	start("");
 	assert_panel("on", 90, "request");
+}
+END_TEST
+
+/* As from a script that sleeps for as long as it holds. */
+START_TEST(short_holds_in_a_row_are_stored_once_a_minute_at_most)
+{
+	uint64_t writes;
+
+	start("");
+	writes = writes_at_rest();
+	for (int i = 0; i < 120; i++) {
+		send("PUT " PANEL "/backlight", "{'percent': 50, 'hold_s': 4.9}");
+		pass(SECONDS(5));
+	}
+	ck_assert_uint_le(local_write_count(kiosk.local) - writes, 5 + 10);
 }
 END_TEST
 
@@ -426,11 +480,15 @@ void add_tests(TCase *tests)
 	tcase_add_test(tests, a_boot_with_a_stale_clock_ends_a_hold_that_would_keep_it_dark);
 	tcase_add_test(tests, deleting_the_hours_relights_a_closed_screen);
 	tcase_add_test(tests, heat_caps_and_cuts_off_without_chatter_whatever_is_held);
+	tcase_add_test(tests, heat_does_not_wake_a_sleeping_screen);
+	tcase_add_loop_test(tests, a_level_of_0_from_before_the_hours_ends_with_the_day, 0, 2);
+	tcase_add_loop_test(tests, the_least_level_that_can_be_written_is_still_light, 0, 2);
 	tcase_add_test(tests, perceptual_levels_are_cie_lightness);
 	tcase_add_loop_test(tests, a_clients_own_fade_to_darkness_is_not_the_next_boots_level, 0,
 			    5);
 	tcase_add_loop_test(tests, a_level_that_keeps_changing_is_stored_once_a_minute_at_most, 0,
 			    2);
+	tcase_add_test(tests, short_holds_in_a_row_are_stored_once_a_minute_at_most);
 	tcase_add_test(tests, automatic_levels_and_readings_are_not_stored);
 	tcase_add_test(tests, no_timer_is_due_before_the_next_change);
 }

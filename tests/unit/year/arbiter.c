@@ -214,12 +214,17 @@ static void update(struct arbiter *a)
 		read_hours(a);
 	a->power_hold.is_held &= wall_us(a) < hold_until_us(a, &a->power_hold);
 	a->level_hold.is_held &= wall_us(a) < hold_until_us(a, &a->level_hold);
+	if (a->rules.hours.days && a->level == 0 && !a->level_hold.is_held) {
+		begin_hold(a, &a->level_hold, 0, 0, false);
+		a->level = a->lit_level;
+	}
 	follow_readings(a);
 
-	a->is_counting = a->is_open && (a->state == ON || a->rules.hours.days) &&
-			 !a->is_suspended && !a->is_cut_off && !is_calibrating(a) &&
-			 !a->power_hold.is_held &&
-			 !(a->level_hold.is_held && a->level_hold.is_timed);
+	a->is_counting =
+		a->is_open && (a->state == ON || a->rules.hours.days) && !a->is_suspended &&
+		(!a->is_cut_off || (was_counting && has_idled(a, a->rules.sleep_after_s))) &&
+		!is_calibrating(a) && !a->power_hold.is_held &&
+		!(a->level_hold.is_held && a->level_hold.is_timed);
 	if (!a->is_counting || !was_counting || (decide(a).state == ON && a->due.state != ON))
 		a->active_us = a->now_us;
 	/* A power-off reverts a trial. */
