@@ -5,6 +5,7 @@ unit_tests = \
 	tests/unit/test-drm \
 	tests/unit/test-faults \
 	tests/unit/test-fields \
+	tests/unit/test-handover \
 	tests/unit/test-library \
 	tests/unit/test-library-bytes \
 	tests/unit/test-library-outcomes \

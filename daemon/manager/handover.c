@@ -43,19 +43,32 @@ static void on_panel_changed(struct watcher *watcher)
 		panel->model->otp_until_written && calibration_is_passing(&slot->calibration);
 	enum power_state state =
 		panel_is_at_rest(panel) && !needs_reset ? panel_state(panel) : POWER_OFF;
+	_json_ json_t *note = json_pack(
+		"{s:s, s:s, s:s, s:f, s:o, s:o*, s:o*, s:b}", "model", slot->model->name, "state",
+		power_state_name(state), "target", power_state_name(control->state), "percent",
+		control->level.percent, "holds", holds_to_saved(slot), "lux",
+		json_real(control->ambient.lux), "celsius", json_real(control->heat.cap_celsius),
+		"cut_off", control->heat.is_cut_off);
 
-	if (!slot->handover.path || (slot->handover.written && state == slot->handover.state &&
-				     control->state == slot->handover.target &&
-				     control->level.percent == slot->handover.percent))
+	if (!slot->handover.path || json_equal(note, slot->handover.note))
 		return;
-	slot->handover.written = true;
-	slot->handover.state = state;
-	slot->handover.target = control->state;
-	slot->handover.percent = control->level.percent;
-	write_note(slot->name, slot->handover.path,
-		   json_pack("{s:s, s:s, s:s, s:f, s:I}", "model", slot->model->name, "state",
-			     power_state_name(state), "target", power_state_name(control->state),
-			     "percent", control->level.percent, "list", list_hash(panel)));
+	json_decref(slot->handover.note);
+	slot->handover.note = json_copy(note);
+	json_object_set_new(note, "list", json_integer(list_hash(panel)));
+	write_note(slot->name, slot->handover.path, json_incref(note));
+}
+
+/* Without them the panel would be at full light until the next ones have come. */
+static void follow_readings(struct control *control, const json_t *note)
+{
+	const json_t *lux = json_object_get(note, "lux");
+	const json_t *celsius = json_object_get(note, "celsius");
+
+	if (json_is_number(lux))
+		control->ambient.lux = json_number_value(lux);
+	if (json_is_number(celsius))
+		control->heat.celsius = control->heat.cap_celsius = json_number_value(celsius);
+	control->heat.is_cut_off = json_is_true(json_object_get(note, "cut_off"));
 }
 
 static void follow_note(struct slot *slot, const json_t *note)
@@ -77,6 +90,10 @@ static void follow_note(struct slot *slot, const json_t *note)
 	slot->control.state = wanted;
 	slot->control.level =
 		level_at_rest(percent, percent > 0 ? percent : slot->control.level.lit_percent);
+	/* The store's may be a minute older. */
+	holds_restore(slot, json_object_get(note, "holds"));
+	slot->persist.has_request |= slot_is_held(slot);
+	follow_readings(&slot->control, note);
 	if (json_integer_value(json_object_get(note, "list")) == list_hash(slot->panel))
 		panel_inherit(slot->panel, rung);
 }

@@ -70,6 +70,7 @@ void slot_free(struct slot *slot)
 	calibration_finish(&slot->calibration);
 	panel_free(slot->panel);
 	free(slot->handover.path);
+	json_decref(slot->handover.note);
 	free(slot->serial);
 	free(slot->module.hint);
 	free(slot->preset);

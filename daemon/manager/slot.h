@@ -66,9 +66,7 @@ struct slot {
 	} hours;
 	struct {
 		char *path; /* NULL if no note is to be left */
-		bool written;
-		enum power_state state, target;
-		double percent;
+		json_t *note; /* as last written */
 		struct watcher watcher;
 	} handover;
 };

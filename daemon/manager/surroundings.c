@@ -140,6 +140,9 @@ void surroundings_start(struct slot *slot)
 			reading->gauge =
 				gauge_new(kind, source, slot->panel->clock, on_read, reading);
 	}
+	/* The last daemon's counts as a first reading, and so goes stale. */
+	if (!isnan(slot->control.ambient.lux))
+		take_reading(slot, GAUGE_LUX, slot->control.ambient.lux);
 }
 
 void surroundings_finish(struct slot *slot)
