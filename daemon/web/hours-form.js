@@ -27,7 +27,7 @@ function times(period, from, to) {
 function periodAfter(end) {
   const hour = parseInt(end, 10);
   return [1, 3].map((step) =>
-    (hour > 0 && hour < 21 ? `${String(hour + step).padStart(2, "0")}:00` : ""));
+    (hour > 0 && hour < 21 ? `${String(hour + step).padStart(2, "0")}${end.slice(2)}` : ""));
 }
 
 /** @param {Hours} hours is changed in place */

@@ -13,7 +13,7 @@ const DAY = `(?:${DAYS.join("|")})`;
 const TIME = "(?:[01]\\d|2[0-3]):[0-5]\\d";
 const DATE = `(?:(\\d{4}) )?(${MONTHS.join("|")}) (\\d\\d?)`;
 const WEEK_RULE = new RegExp(`^(?:(${DAY}(?:[-,]${DAY})*) )?(.+)$`);
-const DATE_RULE = new RegExp(`^${DATE}(?:-${DATE})? (?:off|closed)$`);
+const DATES = new RegExp(`^${DATE}(?:-${DATE})?$`);
 const PERIOD = new RegExp(`^(${TIME})-(${TIME}|24:00)$`);
 
 /** A time input cannot show 24:00, so an end at midnight is 00:00. @param {string} text */
@@ -57,9 +57,11 @@ function readDate([year, month, day]) {
   return date.getUTCDate() === Number(day) ? date.toISOString().slice(0, 10) : "";
 }
 
-/** @param {string} rule @returns {Closure | null} */
-function readClosure(rule) {
-  const parts = DATE_RULE.exec(rule);
+/** "Dec 25", "Dec 24-26" or "Dec 24-Jan 02". @param {string} text @returns {Closure | null} */
+function readClosure(text) {
+  const [, month, first, last] = /^(.+) (\d+)-(\d+)$/.exec(text) ?? [];
+  const parts =
+    DATES.exec(Number(first) < Number(last) ? `${month} ${first}-${month} ${last}` : text);
   if (!parts || (parts[5] && !parts[1] !== !parts[4])) return null;
   const [from, to] = [readDate(parts.slice(1, 4)), parts[5] ? readDate(parts.slice(4)) : ""];
   return from && (to || !parts[5]) ? { from, to, yearly: !parts[1] } : null;
@@ -93,9 +95,9 @@ export function readHours(text) {
   const hours = { week: DAYS.map(() => []), closures: [] };
   let delicate = /, [A-Z]/.test(text);
   for (const rule of text.trim().split(/\s*;\s*|, (?=[A-Z])/)) {
-    const closure = readClosure(rule);
-    if (closure) {
-      hours.closures.push(closure);
+    const closures = /^(.+) (?:off|closed)$/.exec(rule)?.[1].split(",").map(readClosure);
+    if (closures?.every((closure) => closure !== null)) {
+      hours.closures.push(...closures);
       continue;
     }
     const [, days, times] = WEEK_RULE.exec(rule.replace(/^24\/7$/, "00:00-24:00")) ?? [];

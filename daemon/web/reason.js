@@ -1,4 +1,4 @@
-// Says why a screen is as it is, and ends a manual hold.
+// Says why a screen is as it is, lights a closed one for a while, and ends a manual hold.
 
 import { button, refusal } from "./actions.js";
 import { call, may, panelPath } from "./api.js";
@@ -18,10 +18,16 @@ export function reason(scope) {
     await call("DELETE", `${panelPath(scope.name)}/hold`);
     text.focus({ preventScroll: true });
   });
-  const element = h("div", { class: "reason" }, text, may("operator") && release, message);
+  const light = button("On for an hour", message, async () => {
+    await call("PUT", `${panelPath(scope.name)}/power`, { state: "on", hold_s: 3600 });
+    text.focus({ preventScroll: true });
+  });
+  const element = h("div", { class: "reason" }, text,
+    ...(may("operator") ? [light, release] : []), message);
   follow(scope, (status) => {
     setText(text, why(status));
     element.classList.toggle("bad", status.power.state === "fault" || status.video_lost);
+    light.hidden = status.control.by !== "hours" || status.power.target === "on";
     release.hidden = !status.control.held;
   });
   return element;

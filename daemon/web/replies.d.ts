@@ -19,7 +19,7 @@ interface Status {
   power: { state: string; target: string };
   backlight: { percent: number; output_percent: number; lit: boolean; dimmable: boolean;
                last_lit_percent: number };
-  control: { held: boolean; reason: string };
+  control: { by: string; held: boolean; reason: string };
   environment: { lux?: number | null; celsius?: number | null };
   module: { serial: string | null; backlight_hours: number };
   calibration: Vcom & {

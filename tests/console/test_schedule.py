@@ -7,6 +7,7 @@ from selenium.webdriver.common.keys import Keys
 
 from browser import card, eventually
 from harness import simulated, wait_for
+from test_panelctl_policy import seconds_until
 from test_session import GUARDED, offered, token
 
 HOURS, IDLE = card("Opening hours"), card("When nobody uses it")
@@ -50,6 +51,12 @@ def test_the_reason_and_the_ways_back(console, daemon, front):
     console.click("Back to automatic")
     wait_for(lambda: front.get()["power"]["state"] == "standby")
     eventually(lambda: "Back to automatic" not in console.find(reason).text)
+    console.click("On for an hour")
+    wait_for(lambda: front.get()["power"]["state"] == "on")
+    assert 3300 < seconds_until(front.get()) < 3700
+    eventually(lambda: "On for an hour" not in console.find(reason).text)
+    console.click("Back to automatic")
+    console.sees("Closed", reason)
 
     policy(front, hours=None, night_hours="24/7", night_percent=25)
     console.click("front")
@@ -70,12 +77,12 @@ def test_an_operator_sets_the_hours_on_a_phone(console, daemon, front):
     console.enter("Token", token(daemon, "operator"))
     pictured(console, "Sunday", "open 00:00–24:00")
     flip(console, "On only during opening hours")
-    pick(console, "Monday closes", "12:00")
+    pick(console, "Monday closes", "12:30")
     console.click("Add a period on Monday")
     console.click("Copy Monday")
     console.click("Copy to Tue")
     flip(console, "Open on Wednesday")
-    pictured(console, "Tuesday", "open 09:00–12:00, 13:00–15:00")
+    pictured(console, "Tuesday", "open 09:00–12:30, 13:30–15:30")
     pictured(console, "Wednesday", "closed")
     console.click("Add a closed date")
     console.sees("A closed date is not filled in.", HOURS)
@@ -84,7 +91,7 @@ def test_an_operator_sets_the_hours_on_a_phone(console, daemon, front):
     assert console.script("return document.documentElement.scrollWidth") == 360
     assert policy(front)["hours"] is None
     save(console, HOURS)
-    assert policy(front)["hours"] == "Mo-Tu 09:00-12:00,13:00-15:00; Th-Fr 09:00-17:00; Dec 25 off"
+    assert policy(front)["hours"] == "Mo-Tu 09:00-12:30,13:30-15:30; Th-Fr 09:00-17:00; Dec 25 off"
 
     console.click("Follow the light")
     console.type("Point 2, level", "55")
@@ -97,7 +104,7 @@ def test_an_operator_sets_the_hours_on_a_phone(console, daemon, front):
 
     daemon.call("DELETE", "/tokens/phone")
     console.enter("Token", token(daemon, "viewer"))
-    wait_for(lambda: console.value("Tuesday closes") == "12:00")
+    wait_for(lambda: console.value("Tuesday closes") == "12:30")
     assert offered(console) == []
 
 
@@ -108,15 +115,16 @@ def test_the_form_keeps_the_meaning_of_any_hours_that_it_takes(console, daemon, 
 
     simple = ["24/7", "08:00-20:00; We off", "Sa-Mo,We 10:00-24:00; Su 11:00-12:00,13:00-14:00",
               "Mo-Th 17:00-23:00, Fr-Sa 17:00-02:00", "Mo-Su off",
+              "24/7; Dec 24-26 off; 2028 Aug 1-14 closed", "24/7; Dec 25,Jan 01,May 01-03 off",
               "Mo-Su 09:00-17:00; Feb 29 off; Dec 24-Jan 02 off; 2028 Aug 01-2028 Aug 14 off"]
     rich = ["Dec 25 off; Mo-Su 09:00-17:00", "Fr 17:00-02:00; Sa 10:00-14:00",
             "Mo-Fr 09:00-12:00, We 14:00-16:00", "Mo-Su 09:00-17:00; Dec 24 09:00-12:00",
-            "Mo-Fr 09:00-12:00; 13:00-17:00"]
+            "Mo-Fr 09:00-12:00; 13:00-17:00", "24/7; Dec 26-02 off", "24/7; Dec 25,Su off"]
     console.open(daemon)
     written = console.script("""return import("/console/hours-text.js").then((form) =>
         arguments[0].map(form.readHours).map((hours) => hours && form.writeHours(hours)))""",
                              simple + rich)
-    assert written[len(simple):] == [None] * len(rich)
+    assert all(written[:len(simple)]) and written[len(simple):] == [None] * len(rich)
     for before, after in zip(simple, written):
         assert year(after) == year(before), before
 
