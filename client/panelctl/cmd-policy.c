@@ -69,6 +69,10 @@ static void print_policy(const struct cli *cli, json_t *reply)
 		print_line(RED, "problem: ", status->error);
 	paneld_release(status);
 	print_lines(YELLOW, "warning: ", member(reply, "warnings"));
+	/* It is valid, but is as likely to have been typed to switch the hours off. */
+	if (strcasecmp(member_text(member(reply, "policy"), "hours"), "off") == 0)
+		print_line(YELLOW,
+			   "warning: ", "hours=off is always closed; hours=none is no hours");
 }
 
 int run_policy(struct cli *cli)
@@ -110,8 +114,9 @@ static char *periods_text(const json_t *periods, const char *none)
 	return text;
 }
 
-static void print_preview(const json_t *reply)
+static void print_preview(const json_t *reply, bool from_now)
 {
+	const char *today = member_text(json_array_get(member(reply, "days"), 0), "date");
 	bool has_night = false;
 	struct table *table;
 	const json_t *day;
@@ -129,6 +134,13 @@ static void print_preview(const json_t *reply)
 			table_add(table, PLAIN, periods_text(member(day, "night"), "-"));
 	}
 	table_print(table);
+	/* The hours are only as right as this clock and its time zone. */
+	if (from_now) {
+		_free_ char *now = format_text("%s %s %s", weekday_of(today), today,
+					       member_text(reply, "local_time"));
+
+		print_line(PLAIN, "The daemon's clock says ", now);
+	}
 	print_lines(YELLOW, "warning: ", member(reply, "warnings"));
 }
 
@@ -159,7 +171,7 @@ int run_policy_preview(struct cli *cli)
 	if (r == 0 && cli->json)
 		print_json(reply);
 	else if (r == 0)
-		print_preview(reply);
+		print_preview(reply, !from);
 	return r;
 }
 

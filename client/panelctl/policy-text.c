@@ -108,6 +108,11 @@ static bool ends_with(const char *text, const char *end)
 	return strlen(text) >= strlen(end) && strcmp(text + strlen(text) - strlen(end), end) == 0;
 }
 
+static bool means_never(const char *text)
+{
+	return strcmp(text, "never") == 0 || strcmp(text, "none") == 0 || strcmp(text, "off") == 0;
+}
+
 /* The daemon judges the keys, and whatever has no special form here. */
 int policy_put_value(const char *text, json_t *object, const char *key)
 {
@@ -117,7 +122,7 @@ int policy_put_value(const char *text, json_t *object, const char *key)
 	if (!*text || strcmp(text, "null") == 0)
 		value = json_null();
 	else if (ends_with(key, "_s"))
-		return cli_put_seconds(strcmp(text, "never") == 0 ? "0" : text, object, key);
+		return cli_put_seconds(means_never(text) ? "0" : text, object, key);
 	else if (ends_with(key, "_percent"))
 		return cli_put_quantity(text, "%", object, key);
 	else if (ends_with(key, "celsius"))

@@ -27,6 +27,7 @@ def test_values_as_people_type_them_and_as_they_are_shown(front):
             ("dim_after_s", "5m", 300, "5m"), ("dim_after_s", "5 min", 300, "5m"),
             ("dim_after_s", "1.1h", 3960, "66m"), ("dim_after_s", "1h30m", 5400, "90m"),
             ("dim_after_s", "1d", 86400, "1d"), ("dim_after_s", "0", 0, "never"),
+            ("dim_after_s", "off", 0, "never"), ("sleep_after_s", "none", 0, "never"),
             ("dim_percent", "15", 15, "15%"), ("cutoff_celsius", "70C", 70, "70°C"),
             ("closed_state", "off", "off", "off"), ("trust_clock", "yes", True, "true"),
             ("hours", "24/7", "24/7", "24/7"), ("hours", "none", "", "none"),
@@ -105,6 +106,24 @@ def test_a_closed_screen_says_why(front):
     assert "panelctl release front" in ctl("status", "front").stdout
     assert ctl("release", "front").stdout == reason + "\n"
     assert front.get()["power"]["target"] == "standby"
+
+
+def test_hours_that_are_off_are_told_from_no_hours(front):
+    assert "hours=none" in front.daemon.ctl("policy", "front", "hours=off").stdout
+    assert "warning" not in front.daemon.ctl("policy", "front", "hours=none").stdout
+
+
+def test_a_preview_shows_the_daemons_clock_and_not_the_callers(start, monkeypatch):
+    def there():
+        now = datetime.datetime.now(datetime.timezone(datetime.timedelta(hours=13)))
+        return now.replace(second=0, microsecond=0, tzinfo=None)
+
+    monkeypatch.setenv("TZ", "NZDT-13")
+    daemon = start(simulated())
+    monkeypatch.setenv("TZ", "EST5")
+    before, shown = there(), daemon.ctl("policy", "preview", "front").stdout
+    said = re.search(r"clock says \w\w (.*)", shown)[1]
+    assert before <= datetime.datetime.fromisoformat(said) <= there()
 
 
 @pytest.mark.parametrize("zone", ["NZDT-13", "EST5"])
