@@ -93,6 +93,7 @@ dist_examples_DATA = \
 	client/examples/dim.c \
 	client/examples/keep-awake.c \
 	client/examples/save-vcom.c \
-	client/examples/status.c
+	client/examples/status.c \
+	client/examples/watch.c
 
 EXTRA_DIST += client/lib/libpaneld.sym

@@ -232,7 +232,10 @@ int paneld_preview_policy(struct paneld *ctx, const char *panel, const char *fro
 
 /* Counts as a touch. */
 int paneld_report_activity(struct paneld *ctx, const char *panel);
-/* Keeps the screen from idling, for up to a day. A panel has one such lease; 0 ends it. */
+/*
+ * Keeps the screen from idling, for up to a day, but not from closing. A panel has one such lease.
+ * 0 ends it, and so does a restart of the daemon.
+ */
 int paneld_keep_awake(struct paneld *ctx, const char *panel, unsigned int seconds);
 /* Either may be NaN, to leave it out. -EBUSY if the panel has its own sensor for one. */
 int paneld_report_environment(struct paneld *ctx, const char *panel, double lux, double celsius);
@@ -423,8 +426,8 @@ void paneld_watch_free(struct paneld_watch *watch);
 /* For poll(): readable when paneld_watch_next() has work. It never changes; do not close it. */
 int paneld_watch_get_fd(const struct paneld_watch *watch);
 /*
- * Never blocks. Returns 1 with an event, or 0 if there is none now. An error says that the stream
- * has ended or could not be opened; the watch tries again by itself if it is kept.
+ * Never blocks. Returns 1 with an event for paneld_release(), or 0 if there is none now. An error
+ * says that the stream has ended or could not be opened; the watch tries again by itself if kept.
  */
 int paneld_watch_next(struct paneld_watch *watch, struct paneld_event **event);
 

@@ -105,9 +105,11 @@ static int drop_stream(struct paneld_watch *watch, CURLcode code)
 	ctx->http_status = code == CURLE_OK && status != 200 ? (int)status : 0;
 	if (ctx->http_status)
 		r = http_refusal(ctx, watch->pending, watch->size);
+	else if (code == CURLE_OK || code == CURLE_PARTIAL_FILE)
+		r = context_fail(ctx, ECONNRESET, "paneld at %s has closed the event stream",
+				 ctx->url);
 	else
-		r = http_fail(ctx, watch->curl, code == CURLE_OK ? CURLE_PARTIAL_FILE : code,
-			      watch->detail);
+		r = http_fail(ctx, watch->curl, code, watch->detail);
 	curl_multi_remove_handle(watch->multi, watch->curl);
 	watch->connected = false;
 	watch->size = 0;

@@ -59,5 +59,17 @@ def test_the_installed_library(front, scratch):
     assert paying.returncode == 0
     wait_for(lambda: front.get()["power"]["state"] == "standby")
 
+    heard = scratch / "heard"
+    with (heard.open("w") as file,
+          subprocess.Popen(build("watch"), stdout=file, stderr=file, env=env) as watch):
+        try:
+            wait_for(lambda: heard.read_text().startswith("front: Asleep"))
+            front.daemon.restart()
+            front.daemon.ctl("policy", "front", "hours=off", "trust_clock=yes")
+            wait_for(lambda: "front: Closed" in heard.read_text())
+        finally:
+            watch.terminate()
+    assert "has closed the event stream" in heard.read_text()
+
     for page in "paneld.8", "paneld.conf.5", "panelctl.1", "libpaneld.3":
         assert ".SH NAME" in find(root, page).read_text()
