@@ -108,6 +108,7 @@ EXTRA_DIST += \
 	tests/kernel/board.dts \
 	tests/kernel/kernel.config \
 	tests/kernel/pytest.ini \
+	tests/mqtt/resolver.c \
 	tests/system/real-timerfd.c
 
 # The system tests drive the binaries of this build.
@@ -119,7 +120,11 @@ check-console: all
 	cd $(srcdir) && PANELD_BUILD=$(abs_builddir) PYTHONDONTWRITEBYTECODE=1 \
 		$(PYTEST) tests/console -n 2 $(PYTEST_FLAGS)
 
+check-mqtt: all
+	cd $(srcdir) && PANELD_BUILD=$(abs_builddir) PYTHONDONTWRITEBYTECODE=1 \
+		$(PYTEST) tests/mqtt $(PYTEST_FLAGS)
+
 check-opening: tests/console/opening-probe$(EXEEXT)
 	node $(srcdir)/tests/console/opening-compare.js tests/console/opening-probe $(OPENING_FLAGS)
 
-.PHONY: check-console check-opening check-system
+.PHONY: check-console check-mqtt check-opening check-system
