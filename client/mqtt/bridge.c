@@ -20,8 +20,7 @@ struct bridge {
 	struct kiosk kiosk;
 	char *own_root, *discovery_root, *status_topic, *birth_topic;
 	json_t *published; /* payloads by topic */
-	json_t *announced; /* by panel, the components that Home Assistant may know */
-	json_t *complaints;
+	struct memory memory;
 	int64_t repeat_ms;
 };
 
@@ -67,7 +66,7 @@ static void announce(struct bridge *bridge, const char *panel, json_t *discovery
 	json_t *components = member(discovery, "components"), *component;
 	const char *key;
 
-	json_object_foreach(json_object_get(bridge->announced, panel), key, component) {
+	json_object_foreach(json_object_get(bridge->memory.announced, panel), key, component) {
 		if (json_object_get(components, key))
 			continue;
 		if (!farewell)
@@ -80,7 +79,7 @@ static void announce(struct bridge *bridge, const char *panel, json_t *discovery
 		publish_discovery(bridge, panel, farewell);
 	publish_discovery(bridge, panel, discovery);
 	clear_states(bridge, panel, gone);
-	json_object_set(bridge->announced, panel, components);
+	json_object_set(bridge->memory.announced, panel, components);
 }
 
 /* Availability goes last, so that a stale state is never shown as a live one. */
@@ -96,13 +95,13 @@ static void publish_all(struct bridge *bridge)
 			publish(bridge, bridge->status_topic, "offline");
 		return;
 	}
-	json_object_foreach_safe(bridge->announced, next, key, value)
+	json_object_foreach_safe(bridge->memory.announced, next, key, value)
 	{
 		if (json_object_get(panels, key))
 			continue;
 		publish_discovery(bridge, key, NULL);
 		clear_states(bridge, key, value);
-		json_object_del(bridge->announced, key);
+		json_object_del(bridge->memory.announced, key);
 	}
 	json_object_foreach(panels, key, value) {
 		json_auto_t *discovery = entities_describe(bridge->options->id, value, states);
@@ -126,8 +125,8 @@ static void remember(struct bridge *bridge, const char *panel,
 		if (*key && strlen(key) < 64 && !key[strspn(key, LETTERS_AND_DIGITS "-_")] &&
 		    json_is_string(member(component, "platform")))
 			json_object_set(components, key, component);
-	json_object_update(components, json_object_get(bridge->announced, panel));
-	json_object_set_new(bridge->announced, panel, components);
+	json_object_update(components, json_object_get(bridge->memory.announced, panel));
+	json_object_set_new(bridge->memory.announced, panel, components);
 }
 
 /* The level of the topic that follows `root`, or NULL. */
@@ -155,7 +154,7 @@ static void take_command(struct bridge *bridge, const struct mosquitto_message *
 	_free_ char *state_topic = format_text("%s%s", root, key);
 
 	/* Home Assistant's control has moved, and only a message puts it back. */
-	if (!commands_obey(&bridge->kiosk, bridge->complaints, panel, key, message))
+	if (!commands_obey(&bridge->kiosk, bridge->memory.complaints, panel, key, message))
 		json_object_del(bridge->published, state_topic);
 }
 
@@ -180,7 +179,7 @@ static void on_message(void *data, const struct mosquitto_message *message)
 }
 
 struct bridge *bridge_connect(const struct options *options, struct paneld *daemon,
-			      json_t *complaints)
+			      const struct memory *memory)
 {
 	struct bridge *bridge = malloc(sizeof(*bridge));
 
@@ -196,8 +195,7 @@ struct bridge *bridge_connect(const struct options *options, struct paneld *daem
 		.status_topic = format_text("paneld/%s/status", options->id),
 		.birth_topic = format_text("%s/status", options->prefix),
 		.published = json_object(),
-		.announced = json_object(),
-		.complaints = complaints,
+		.memory = *memory,
 		.repeat_ms = INT64_MAX,
 	};
 	bridge->broker = broker_connect(options, bridge->status_topic, on_message, bridge);
@@ -208,7 +206,6 @@ void bridge_free(struct bridge *bridge)
 {
 	broker_free(bridge->broker);
 	kiosk_close(&bridge->kiosk);
-	json_decref(bridge->announced);
 	json_decref(bridge->published);
 	free(bridge->birth_topic);
 	free(bridge->status_topic);

@@ -8,9 +8,15 @@
 
 struct bridge;
 
-/* Blocks. `complaints` is for commands_obey(), and outlives the connection. */
+/* What outlives a connection. Each starts as an empty object. */
+struct memory {
+	json_t *announced; /* by panel, the components that Home Assistant may know */
+	json_t *complaints; /* for commands_obey() */
+};
+
+/* Blocks. */
 struct bridge *bridge_connect(const struct options *options, struct paneld *daemon,
-			      json_t *complaints);
+			      const struct memory *memory);
 void bridge_free(struct bridge *bridge);
 /* Why the connection is of no more use, or NULL. */
 const char *bridge_get_failure(const struct bridge *bridge);

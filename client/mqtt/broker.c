@@ -8,6 +8,7 @@
 #include <netdb.h>
 #include <openssl/ssl.h>
 #include <string.h>
+#include <unistd.h>
 
 #define KEEP_ALIVE_S 30
 #define ACCEPT_S 10
@@ -21,10 +22,31 @@ struct broker {
 	broker_listener *listener;
 	void *data;
 	int version;
-	bool accepted, refuses_version, denial_logged;
+	bool tls, accepted, refuses_version, denial_logged;
 	int unanswered_subscriptions, unanswered_messages;
 	char *failure;
 };
+
+/* For a signal handler, since the resolver does not return when it is interrupted. */
+static struct {
+	struct mosquitto *client;
+	char line[400];
+	volatile bool said; /* since a name was last resolved in time */
+	volatile bool overdue;
+} resolving;
+
+static void name_slow_resolver(void)
+{
+	int saved = errno;
+
+	/* The library has a socket as soon as it has an address. */
+	if (mosquitto_socket(resolving.client) >= 0)
+		return;
+	resolving.overdue = true;
+	if (!resolving.said)
+		resolving.said = write(STDERR_FILENO, resolving.line, strlen(resolving.line)) > 0;
+	errno = saved;
+}
 
 /* The first cause is the true one, and the rest follow from it. */
 static void fail(struct broker *broker, const char *what, const char *why)
@@ -33,14 +55,26 @@ static void fail(struct broker *broker, const char *what, const char *why)
 		broker->failure = format_text("%s%s", what, why);
 }
 
+/* With TLS, the library reports that in several ways, by the moment at which it happens. */
+static bool is_hang_up(int r)
+{
+	return r == MOSQ_ERR_CONN_LOST || r == MOSQ_ERR_TLS ||
+	       (r == MOSQ_ERR_ERRNO && (errno == EPROTO || errno == EPIPE || errno == ECONNRESET));
+}
+
 static void check(struct broker *broker, int r)
 {
 	if (r == MOSQ_ERR_SUCCESS)
 		return;
 	if (r == MOSQ_ERR_EAI)
 		fail(broker, "cannot resolve its name: ", gai_strerror(errno));
-	else if (r == MOSQ_ERR_CONN_LOST || (r == MOSQ_ERR_ERRNO && broker->accepted))
+	else if (broker->accepted && (is_hang_up(r) || r == MOSQ_ERR_ERRNO ||
+				      r == MOSQ_ERR_PROTOCOL || r == MOSQ_ERR_MALFORMED_PACKET))
 		fail(broker, "the connection was lost", "");
+	else if (is_hang_up(r))
+		fail(broker, "it hangs up; ",
+		     broker->tls ? "does that port speak TLS, or want a client certificate?"
+				 : "is that port for mqtts?");
 	else if (r == MOSQ_ERR_KEEPALIVE)
 		fail(broker, "it has stopped answering", "");
 	else if (r == MOSQ_ERR_ERRNO && errno == EINTR)
@@ -62,6 +96,8 @@ static void on_log(struct mosquitto *client, void *data, int level, const char *
 	if (verdict != X509_V_OK)
 		fail(data,
 		     "TLS: its certificate is refused: ", X509_verify_cert_error_string(verdict));
+	else if (strstr(text, "unexpected eof"))
+		check(data, MOSQ_ERR_CONN_LOST);
 	else
 		fail(data, "TLS: ", text);
 }
@@ -194,12 +230,17 @@ static void dial(struct broker *broker, const struct options *options, const cha
 	if (broker->version == MQTT_PROTOCOL_V5)
 		check(broker, mosquitto_property_add_int32(
 				      &properties, MQTT_PROP_MAXIMUM_PACKET_SIZE, PACKET_SIZE_MAX));
-	waiting_interrupt_every(ACCEPT_S);
+	resolving.client = broker->client;
+	resolving.overdue = false;
+	snprintf(resolving.line, sizeof(resolving.line),
+		 PROGRAM_NAME ": %s: " NO_ANSWER " from the resolver\n", options->broker);
+	waiting_interrupt_every(ACCEPT_S, name_slow_resolver);
 	if (!broker->failure)
 		check(broker,
 		      mosquitto_connect_bind_v5(broker->client, options->host, options->port,
 						KEEP_ALIVE_S, NULL, properties));
-	waiting_interrupt_every(0);
+	waiting_interrupt_every(0, NULL);
+	resolving.said = resolving.overdue;
 	mosquitto_property_free_all(&properties);
 	await_acceptance(broker);
 }
@@ -214,7 +255,9 @@ struct broker *broker_connect(const struct options *options, const char *status_
 			print_error("out of memory");
 			exit(EXIT_FAILURE);
 		}
-		*broker = (struct broker){ .listener = listener, .data = data, .version = version };
+		*broker = (struct broker){
+			.listener = listener, .data = data, .version = version, .tls = options->tls
+		};
 		dial(broker, options, status_topic);
 		if (!broker->refuses_version || version == MQTT_PROTOCOL_V311)
 			return broker;

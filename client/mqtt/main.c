@@ -9,8 +9,15 @@
 
 #define DAEMON_TIMEOUT_MS 5000
 #define RETRY_MAX_S 30
-/* A connection that ends sooner counts as a failed attempt, as when two kiosks share an id. */
-#define STEADY_MS 5000
+/* Two kiosks with one id throw each other off, each after the other's delay. */
+#define STEADY_MS ((int64_t)(RETRY_MAX_S + 5) * 1000)
+#define BRIEF_CONNECTIONS_MAX 3
+
+struct retry {
+	unsigned int delay_s;
+	unsigned int brief_connections; /* in a row, with no failed attempt among them */
+	char *logged;
+};
 
 static struct paneld *open_daemon(const struct options *options)
 {
@@ -31,40 +38,62 @@ static struct paneld *open_daemon(const struct options *options)
 	return daemon;
 }
 
+static void forget_failures(struct retry *retry)
+{
+	free(retry->logged);
+	*retry = (struct retry){ .delay_s = 1 };
+}
+
+/* Returns whether a signal has ended it. */
+static bool serve(struct bridge *bridge, const struct options *options, struct retry *retry)
+{
+	int64_t start_ms = waiting_now_ms();
+
+	if (retry->brief_connections == 0)
+		forget_failures(retry);
+	if (retry->brief_connections < BRIEF_CONNECTIONS_MAX)
+		print_error("connected to %s as %s", options->broker, options->id);
+	if (bridge_run(bridge, waiting_defer_stop()))
+		return true;
+	waiting_hasten_stop();
+	if (waiting_now_ms() - start_ms >= STEADY_MS)
+		forget_failures(retry);
+	else
+		retry->brief_connections++;
+	return false;
+}
+
+static void log_failure(const struct options *options, struct retry *retry, const char *cause)
+{
+	if (retry->brief_connections >= BRIEF_CONNECTIONS_MAX)
+		cause = "each connection is soon lost; has another kiosk the same --id?";
+	if (!retry->logged || strcmp(retry->logged, cause) != 0) {
+		print_error("%s: %s", options->broker, cause);
+		free(retry->logged);
+		retry->logged = format_text("%s", cause);
+	}
+}
+
 static void run(const struct options *options, struct paneld *daemon)
 {
-	json_auto_t *complaints = json_object();
-	_free_ char *logged = NULL;
-	bool is_news = true;
+	json_auto_t *announced = json_object(), *complaints = json_object();
+	const struct memory memory = { announced, complaints };
+	struct retry retry = { .delay_s = 1 };
 
-	for (unsigned int delay_s = 1;;
-	     delay_s = delay_s * 2 < RETRY_MAX_S ? delay_s * 2 : RETRY_MAX_S) {
-		struct bridge *bridge = bridge_connect(options, daemon, complaints);
-		int64_t start_ms = waiting_now_ms();
+	for (;;) {
+		struct bridge *bridge = bridge_connect(options, daemon, &memory);
 
-		if (!bridge_get_failure(bridge)) {
-			if (is_news)
-				print_error("connected to %s as %s", options->broker, options->id);
-			is_news = false;
-			if (bridge_run(bridge, waiting_defer_stop())) {
-				bridge_free(bridge);
-				return;
-			}
-			waiting_hasten_stop();
+		if (bridge_get_failure(bridge)) {
+			retry.brief_connections = 0;
+		} else if (serve(bridge, options, &retry)) {
+			bridge_free(bridge);
+			free(retry.logged);
+			return;
 		}
-		if (waiting_now_ms() - start_ms >= STEADY_MS) {
-			delay_s = 1;
-			free(logged);
-			logged = NULL;
-		}
-		if (!logged || strcmp(logged, bridge_get_failure(bridge)) != 0) {
-			free(logged);
-			logged = format_text("%s", bridge_get_failure(bridge));
-			print_error("%s: %s", options->broker, logged);
-			is_news = true;
-		}
+		log_failure(options, &retry, bridge_get_failure(bridge));
 		bridge_free(bridge);
-		sleep(delay_s);
+		sleep(retry.delay_s);
+		retry.delay_s = retry.delay_s * 2 < RETRY_MAX_S ? retry.delay_s * 2 : RETRY_MAX_S;
 	}
 }
 

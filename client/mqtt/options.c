@@ -86,7 +86,7 @@ static void set_broker(struct options *options, const char *url)
 		length = strspn(++at, "0123456789");
 		options->port = length && length <= 5 ? (int)strtol(at, NULL, 10) : 0;
 		if (options->port < 1 || options->port > 65535 || (at[length] && at[length] != '/'))
-			usage("the port of --broker must be from 1 to 65535", "");
+			usage(BROKER_FORM, ", with a port from 1 to 65535");
 		at += length;
 	}
 	if (*at && strcmp(at, "/") != 0)

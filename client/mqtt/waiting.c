@@ -10,6 +10,7 @@
 
 static int stop_fd;
 static volatile sig_atomic_t is_deferred, is_stopping;
+static void (*volatile on_overdue)(void);
 
 int64_t waiting_now_ms(void)
 {
@@ -36,6 +37,8 @@ static void on_alarm(int number)
 {
 	if (is_stopping)
 		_exit(EXIT_SUCCESS);
+	if (on_overdue)
+		on_overdue();
 }
 
 int waiting_catch_signals(void)
@@ -63,7 +66,8 @@ void waiting_hasten_stop(void)
 		_exit(EXIT_SUCCESS);
 }
 
-void waiting_interrupt_every(int seconds)
+void waiting_interrupt_every(int seconds, void (*overdue)(void))
 {
+	on_overdue = overdue;
 	setitimer(ITIMER_REAL, &(struct itimerval){ { seconds, 0 }, { seconds, 0 } }, NULL);
 }

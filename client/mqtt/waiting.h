@@ -18,5 +18,8 @@ int waiting_catch_signals(void);
 int waiting_defer_stop(void);
 void waiting_hasten_stop(void);
 
-/* Makes a blocking system call fail with EINTR every so many seconds; never for 0. */
-void waiting_interrupt_every(int seconds);
+/*
+ * Makes a blocking system call fail with EINTR every so many seconds; never for 0. `overdue` is
+ * then called in the signal handler.
+ */
+void waiting_interrupt_every(int seconds, void (*overdue)(void));
