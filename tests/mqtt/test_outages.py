@@ -132,6 +132,29 @@ def test_a_change_during_the_brokers_absence_is_not_lost(assistant, broker, scre
     screen.shows(light=40)
 
 
+def test_what_went_during_the_brokers_absence_is_removed(assistant, broker, kiosk, scratch):
+    (scratch / "lux").write_text("50\n")
+    daemon, bridge = kiosk(simulated(light=scratch / "lux") + simulated(name="back", serial="A2"))
+    front, back = assistant.device().shows(lux=50), assistant.device("back").shows(light=100)
+    broker.stop()
+    daemon.config.write_text(simulated())
+    daemon.restart()
+    with bridge.paused():
+        broker.start()
+        assistant.connect()
+    assistant.until(lambda: "lux" not in front.entities and not back.entities)
+
+
+def test_two_kiosks_with_one_id_are_told_so_and_do_not_race(assistant, broker, bridge, screen,
+                                                            kiosk):
+    kiosk(simulated())
+    bridge.says("--id")
+    before = broker.log.count("as paneld_lobby")
+    start = time.monotonic()
+    rests(bridge)
+    assert broker.log.count("as paneld_lobby") - before <= 2 * (time.monotonic() - start + 1)
+
+
 def test_at_rest_it_publishes_nothing(assistant, screen, bridge):
     everything(assistant, screen)
     assistant.heard.clear()
@@ -184,6 +207,17 @@ def test_a_frozen_daemon_holds_up_no_stop(screen, bridge, daemon):
         screen.is_unavailable()
     finally:
         daemon.process.send_signal(signal.SIGCONT)
+
+
+def test_a_resolver_that_hangs_holds_up_neither_the_daemon_nor_a_stop(stopped_broker, front, launch,
+                                                                      resolver):
+    bridge = launch(Bridge, f"mqtt://slow.invalid:{stopped_broker.port}", front.daemon.url,
+                    env=resolver)
+    bridge.says("the resolver hangs")
+    assert front.power("standby")["power"]["state"] == "standby"
+    rests(bridge, 5)
+    bridge.says("slow.invalid.*(resol|look|10 s)")
+    bridge.stop()
 
 
 def test_an_unknown_name_is_named(stopped_broker, daemon, launch, resolver):
