@@ -5,7 +5,7 @@ import { call, may } from "./api.js";
 import { fold, h, hint, labelled, row, section } from "./dom.js";
 import { history } from "./history.js";
 import { importer } from "./import.js";
-import { follow } from "./live.js";
+import { follow, panels } from "./live.js";
 import { showPattern } from "./pattern.js";
 import { search } from "./search.js";
 import { settingControls } from "./settings.js";
@@ -48,10 +48,13 @@ function verdict(page) {
   const revert = button("Revert", message, () => call("DELETE", `${page.path}/calibration/trial`));
   const element = form(save, labelled("Operator", operator), labelled("Note", note));
   element.append(revert);
-  follow(page, ({ calibration }) => {
-    for (const action of [save, revert]) setEnabled(action, calibration.state === "trial");
+  const unnamed = hint("To save, give the module's serial first. Doing so ends a trial.");
+  follow(page, ({ calibration, module }) => {
+    unnamed.hidden = module.serial !== null;
+    setEnabled(save, calibration.state === "trial" && module.serial !== null);
+    setEnabled(revert, calibration.state === "trial");
   });
-  return h("div", {}, element, store.element, message);
+  return h("div", {}, element, unnamed, store.element, message);
 }
 
 /** @param {Page} page */
@@ -82,6 +85,8 @@ export function calibrationTab(page) {
       technician && moduleForm(page)];
   }
   const records = history(page);
-  return [vcom(page), search(page), records.element,
-    technician && moduleForm(page), technician && importer(page, records.reload)];
+  const naming = technician && moduleForm(page);
+  const named = Boolean(panels.get(page.name)?.module.serial);
+  return [!named && naming, vcom(page), search(page), records.element, named && naming,
+    technician && importer(page, records.reload)];
 }

@@ -2,7 +2,7 @@
 
 import { call } from "./api.js";
 import { h, setText } from "./dom.js";
-import { follow } from "./live.js";
+import { follow, panels } from "./live.js";
 
 const OUTCOMES = {
   pending: "Stored, but not on the chip yet.",
@@ -14,10 +14,12 @@ const OUTCOMES = {
 export function storing(page) {
   const element = h("p", { class: "hint outcome", role: "status" });
   let pending = false;
+  let savedFor = "";
 
   /** @param {string} route @param {object} body */
   async function put(route, body) {
     setText(element, "");
+    if (route === "calibration") savedFor = panels.get(page.name)?.module.serial ?? "";
     /** @type {Stored} */
     const { written, warning } = await call("PUT", `${page.path}/${route}`, body);
     pending = written === "pending";
@@ -25,9 +27,10 @@ export function storing(page) {
     setText(element, warning ? `Warning: ${warning}` : written ? OUTCOMES[written] : "Stored.");
   }
 
-  follow(page, ({ power, health, calibration }) => {
+  follow(page, ({ power, health, calibration, module }) => {
     const arrived = pending && !health.error && ["on", "blank"].includes(power.state);
-    if (arrived || calibration.state === "trial") setText(element, "");
+    const swapped = savedFor && savedFor !== module.serial;
+    if (arrived || swapped || calibration.state === "trial") setText(element, "");
   });
   return { element, put };
 }

@@ -8,6 +8,7 @@ from browser import card
 from harness import wait_for
 
 VIEW = "panels/front/calibration"
+UNNAMED = "[panel front]\nmodel = pd035qx2\nspi = simulated\n"
 MARKUP = '<img src=x onerror="document.title=1"><b>bold</b>'
 
 
@@ -155,3 +156,24 @@ def test_a_save_says_whether_the_chip_has_it(console, daemon, front):
     console.sees("stored, but not on the chip yet: ", card("History"))
     front.inject("clear")
     wait_for(lambda: "not on the chip" not in console.find(card("History")).text)
+
+
+@pytest.mark.parametrize("config", [UNNAMED])
+def test_the_serial_is_asked_for_first_and_a_save_stays_with_its_module(console, daemon, front):
+    console.emulate(360, 740)
+    console.open(daemon, VIEW)
+    assert console.named("Serial").rect["y"] < console.named("Raise VCOM").rect["y"]
+    console.click("Raise VCOM")
+    console.sees("On trial", card("VCOM"))
+    console.sees("give the module's serial first", card("VCOM"))
+    console.find('//button[.="Save"][@aria-disabled="true"]')
+
+    console.enter("Serial", "AAA")
+    console.sees("Not calibrated", card("VCOM"))
+    console.click("Raise VCOM")
+    console.click("Save")
+    console.sees("Stored.", card("VCOM"))
+    console.enter("Serial", "BBB")
+    console.sees("Not calibrated", card("VCOM"))
+    text = console.find(card("VCOM")).text
+    assert "Stored" not in text and "serial first" not in text
