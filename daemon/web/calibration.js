@@ -57,6 +57,17 @@ function verdict(page) {
   return h("div", {}, element, unnamed, store.element, message);
 }
 
+/** At night the policy has the screen dark. An hour covers warming up. @param {Page} page */
+function lightUp(page) {
+  const message = refusal();
+  const element = h("div", {},
+    row(button("Light it for an hour", message,
+      () => call("PUT", `${page.path}/power`, { state: "on", hold_s: 3600 })),
+    hint("The pattern and the search need a lit screen.")), message);
+  follow(page, ({ power }) => (element.hidden = power.target === "on"));
+  return element;
+}
+
 /** @param {Page} page */
 function vcom(page) {
   const message = refusal();
@@ -65,6 +76,7 @@ function vcom(page) {
     ...INVERSIONS.map((name) => h("option", {}, name)));
   return section("VCOM",
     stepper(page).element,
+    may("technician") && lightUp(page),
     h("div", {},
       row(may("technician") && labelled("Pattern for inversion", inversion),
         button("Show the flicker pattern", message, () => showPattern(page, inversion.value)),

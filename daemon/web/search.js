@@ -55,7 +55,11 @@ export function searchControls(page, onResult) {
     const result = await get(path);
     if (events === before) show(result);
   });
+  let lit = true;
   follow(page, (update) => {
+    // A refusal for a dark screen is no longer true.
+    if (update.backlight.lit && !lit) setText(message, "");
+    lit = update.backlight.lit;
     if (update.type === "status") load();
     if (!update.search) return;
     events++;

@@ -177,3 +177,21 @@ def test_the_serial_is_asked_for_first_and_a_save_stays_with_its_module(console,
     console.sees("Not calibrated", card("VCOM"))
     text = console.find(card("VCOM")).text
     assert "Stored" not in text and "serial first" not in text
+
+
+def test_a_closed_kiosk_is_lit_for_the_search(console, daemon, front):
+    daemon.call("PATCH", front.path + "/policy", {"hours": "24/7 off", "trust_clock": True})
+    console.open(daemon, VIEW)
+    console.sees("Simulated chip: asleep")
+    console.click("Start the search")
+    console.sees("dark", card("Automatic search"))
+    console.click("Light it for an hour")
+    wait_for(lambda: "dark" not in console.find(card("Automatic search")).text)
+    assert "Light it" not in console.find(card("VCOM")).text
+    console.click("Start the search")
+    console.sees("Best at")
+    console.click("Save")
+    console.sees("Current", card("History"))
+    assert front.get()["control"]["until"]
+    console.click("Back to automatic")
+    wait_for(lambda: front.get()["power"]["state"] == "standby")
