@@ -1,8 +1,8 @@
 // The fitted module's calibration records, and the way back to an earlier one.
 
 import { button, coalesced, refusal } from "./actions.js";
-import { get, may } from "./api.js";
-import { fill, h, hint, section, table } from "./dom.js";
+import { get, may, request } from "./api.js";
+import { fill, h, hint, row, section, table } from "./dom.js";
 import { flicker, vcomText } from "./format.js";
 import { follow, panels } from "./live.js";
 import { storing } from "./stored.js";
@@ -29,6 +29,14 @@ async function fetchRecords(model, serial) {
     after = reply.next;
   }
   return records.sort((a, b) => b.revision - a.revision || (a.id < b.id ? 1 : -1));
+}
+
+/** A plain link could not carry the token. */
+async function download() {
+  const href = URL.createObjectURL(await (await request("/calibrations?format=csv")).blob());
+  h("a", { href, download: "calibrations.csv" }).click();
+  // The browser may ask where to put the file before it reads it.
+  setTimeout(() => URL.revokeObjectURL(href), 60000);
 }
 
 /** @param {Page} page */
@@ -61,5 +69,6 @@ export function history(page) {
   // A new record ends any trial, so the steps of one need no request.
   follow(page, ({ type, calibration }) =>
     (type === "status" || (type === "calibration" && calibration.state !== "trial")) && reload());
-  return { element: section("History", list, store.element, message, loading), reload };
+  const exporter = may("technician") && row(button("Export all records", message, download));
+  return { element: section("History", list, exporter, store.element, message, loading), reload };
 }

@@ -1,5 +1,7 @@
 """The calibration tab."""
 
+import csv
+
 import pytest
 from selenium.webdriver import ActionChains
 from selenium.webdriver.common.keys import Keys
@@ -195,3 +197,17 @@ def test_a_closed_kiosk_is_lit_for_the_search(console, daemon, front):
     assert front.get()["control"]["until"]
     console.click("Back to automatic")
     wait_for(lambda: front.get()["power"]["state"] == "standby")
+
+
+def test_every_modules_records_are_exported(console, daemon, front, tmp_path):
+    front.put("/calibration", {"vcom": 1.454})
+    front.put("/module", {"serial": "B2"})
+    front.put("/calibration", {"vcom": 1.548})
+    console.driver.execute_cdp_cmd("Browser.setDownloadBehavior",
+                                   {"behavior": "allow", "downloadPath": str(tmp_path)})
+    console.open(daemon, VIEW)
+    console.click("Export all records")
+    file = tmp_path / "calibrations.csv"
+    text = wait_for(lambda: file.exists() and file.read_text("utf-8-sig"))
+    assert [(row["serial"], row["vcom"]) for row in csv.DictReader(text.splitlines())] == [
+        ("A1", "1.454"), ("B2", "1.548")]
