@@ -109,6 +109,7 @@ def test_an_import_is_previewed_first(console, daemon, front, tmp_path):
         console.named("File").send_keys(str(tmp_path / name))
 
     console.open(daemon, VIEW)
+    assert console.named("Allow older rows").rect["width"] < 60  # a switch, and not a slider
     choose("bad.csv", "serial,vcom\nA1,1.5\nB2,15\n")
     console.sees("3 vcom\n15 is out of range", card("Import"))
     assert not console.all(card("Import") + "//button")
