@@ -269,6 +269,25 @@ static int by_search(struct cli *cli)
 	return r;
 }
 
+/* Says what is in the way before the work, since naming the module afterwards ends the trial. */
+static int advise(struct cli *cli, bool searches)
+{
+	const char *panel = cli->args[0];
+	json_auto_t *status = NULL;
+	int r = cli_call(cli, "GET", cli_path("/panels/%s", panel), NULL, &status);
+
+	if (r || strcmp(member_text(status, "calibration.state"), "unsupported") == 0)
+		return r;
+	if (!json_is_string(member(status, "module.serial")))
+		print_error(
+			"nothing can be saved without a serial; first: panelctl module %s SERIAL",
+			panel);
+	if (searches && strcmp(member_text(status, "power.target"), "on") != 0)
+		print_error("%s. To light it: panelctl power %s on --for 1h",
+			    member_text(status, "control.reason"), panel);
+	return 0;
+}
+
 int run_calibrate(struct cli *cli)
 {
 	bool searches = cli_option(cli, "auto") || cli_option(cli, "meter");
@@ -279,7 +298,9 @@ int run_calibrate(struct cli *cli)
 	    (cli_option(cli, "note") || cli_option(cli, "operator") || cli_option(cli, "lot")))
 		return cli_usage(cli, "--note, --operator and --lot go into a record; add --save");
 	catch_signals();
-	r = show_pattern_if_possible(cli, &display);
+	r = advise(cli, searches);
+	if (r == 0)
+		r = show_pattern_if_possible(cli, &display);
 	if (r == 0)
 		r = searches ? by_search(cli) : by_eye(cli, display != NULL);
 	display_close(display);

@@ -40,6 +40,18 @@ def test_auto_shows_progress_and_saves_if_asked(front):
     assert front.get()["calibration"]["state"] == "stored"
 
 
+def test_the_advice_for_a_closed_kiosk_without_a_serial_works(start):
+    daemon = start("[panel front]\nmodel = pd035qx2\nspi = simulated\n"
+                   "policy.hours = 24/7 off\npolicy.trust_clock = yes\n")
+    said = daemon.ctl("calibrate", "front", "--auto", check=False).stderr
+    commands = [line.split(": panelctl ")[1] for line in said.splitlines() if ": panelctl " in line]
+    assert "Closed" in said and len(commands) == 2
+    for command in commands:
+        daemon.ctl(*command.split())
+    assert "panelctl" not in daemon.ctl("calibrate", "front", "--auto", "--save").stderr
+    assert daemon.panel().get("/calibration")["serial"] == "SERIAL"
+
+
 def test_a_users_meter(front):
     meter = 'echo "$(( (${PANELD_VCOM_CODE:-100} - 108) ** 2 ))" | awk "{ print sqrt(\\$1) + 1 }"'
     result = front.daemon.ctl("calibrate", "front", "--meter", f"bash -c '{meter}'", "--json")
