@@ -47,14 +47,14 @@ function verdict(page) {
   }, { class: "primary" });
   const revert = button("Revert", message, () => call("DELETE", `${page.path}/calibration/trial`));
   const element = form(save, labelled("Operator", operator), labelled("Note", note));
-  element.append(revert);
   const unnamed = hint("To save, give the module's serial first. Doing so ends a trial.");
+  element.append(revert, unnamed);
   follow(page, ({ calibration, module }) => {
     unnamed.hidden = module.serial !== null;
     setEnabled(save, calibration.state === "trial" && module.serial !== null);
     setEnabled(revert, calibration.state === "trial");
   });
-  return h("div", {}, element, unnamed, store.element, message);
+  return h("div", {}, element, store.element, message);
 }
 
 /** At night the policy has the screen dark. An hour covers warming up. @param {Page} page */
