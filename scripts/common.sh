@@ -17,7 +17,7 @@ test_packages=(
 )
 
 # shellcheck disable=SC2034
-mqtt_packages=(mosquitto python3-jinja2 python3-paho-mqtt)
+mqtt_packages=(mosquitto mosquitto-clients python3-paho-mqtt)
 
 linux='linux-source-6.12'
 # shellcheck disable=SC2034
