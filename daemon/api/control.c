@@ -20,7 +20,7 @@ json_t *api_control_to_json(const struct slot *slot)
 {
 	const struct verdict *verdict = &slot->control.verdict;
 	struct clock *clock = slot->panel->clock;
-	_free_ char *reason = verdict_to_text(verdict, slot->control.holds,
+	_free_ char *reason = verdict_to_text(verdict, &slot->control.situation,
 					      clock->wall_us(clock) / (int64_t)SECONDS(1));
 
 	return json_pack("{s:s, s:o, s:b, s:s}", "by", ruler_name(verdict->by), "until",

@@ -63,7 +63,8 @@ int calibration_check_supported(const struct calibration *calibration, struct er
 	return error_set(error, EBUSY, "calibration is unsupported: the VCOM of a %s is %s",
 			 model->name,
 			 model_field(model, "vcom") ? "a pin, and no dac is configured for it"
-						    : "trimmed at the factory");
+			 : model->controller ? "not described; its file needs a [vcom] section"
+					     : "trimmed at the factory");
 }
 
 int calibration_check_trial(const struct calibration *calibration, unsigned int code,

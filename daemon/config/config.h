@@ -51,6 +51,7 @@ int board_layer_read(struct panel_options *panel, struct section *section, struc
 
 /* policy.c: its keys policy.KEY. */
 int policy_layer_read(struct slot_config *slot, struct section *section, struct error *error);
+void policy_layer_list_keys(char **names);
 
 /* wiring.c: the rest of that section. */
 int wiring_read(struct config *config, struct section *section, struct error *error);

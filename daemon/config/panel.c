@@ -244,7 +244,8 @@ int slot_config_read(struct config *config, struct section *section, struct erro
 	if (slot->wiring.share && slot->panel.model->wakes_with_list && !slot->panel.readback &&
 	    !slot->panel.replay && !section_has(section, "refresh_interval_s"))
 		slot->panel.check_us = 0;
-	names_add(&names, "input, set.NAME, register.NAME, policy.KEY");
+	names_add(&names, "input, set.NAME, register.NAME");
+	policy_layer_list_keys(&names);
 	wiring_list_keys(slot->panel.model, &names);
 	r = section_check_unused(section, keys, names, error);
 	return r < 0 ? r : wiring_check(slot, section, error);

@@ -1,5 +1,6 @@
 /* The policy.KEY lines of a [panel] section, which lie under what users set. */
 #include "base/json.h"
+#include "base/log.h"
 #include "base/text.h"
 #include "base/typed.h"
 #include "config/config.h"
@@ -77,6 +78,20 @@ static int parse_key(void *data, const char *text, struct error *error)
 	return check(context->policy, key->name, error);
 }
 
+static void log_warnings(const struct slot_config *slot)
+{
+	_json_ json_t *warnings = NULL;
+	struct policy policy;
+	struct error ignored;
+
+	(void)policy_read(slot->policy, NULL, &policy, &ignored);
+	warnings = policy_warnings(&policy);
+	for (size_t i = 0; i < json_array_size(warnings); i++)
+		log_message(LOG_WARNING, slot->panel.name, PREFIX "%s",
+			    json_string_value(json_array_get(warnings, i)));
+	policy_finish(&policy);
+}
+
 int policy_layer_read(struct slot_config *slot, struct section *section, struct error *error)
 {
 	struct context context = { .policy = slot->policy = json_object() };
@@ -88,5 +103,16 @@ int policy_layer_read(struct slot_config *slot, struct section *section, struct 
 			r = section_read_key(section, &(struct key){ entry->key, parse_key },
 					     &context, error);
 	}
+	if (r == 0)
+		log_warnings(slot);
 	return r;
+}
+
+void policy_layer_list_keys(char **names)
+{
+	FOR_EACH(key, policy_keys) {
+		_free_ char *name = xasprintf(PREFIX "%s", key->name);
+
+		names_add(names, name);
+	}
 }

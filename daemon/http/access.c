@@ -200,9 +200,9 @@ int access_check_site(const struct access *access, const struct peer *peer, cons
 			host);
 	if (origin && !(site && host && strcasecmp(site, host) == 0) &&
 	    !is_listed(access->options.origins, origin))
-		return error_set(
-			error, EPERM,
-			"the origin \"%.100s\" is foreign; allow_origin in the configuration admits it",
-			origin);
+		return error_set(error, EPERM, "the origin \"%.100s\" is foreign; %s", origin,
+				 strcmp(origin, "null") == 0
+					 ? "serve the page over HTTP, not from a file"
+					 : "allow_origin in the configuration admits it");
 	return 0;
 }

@@ -91,4 +91,5 @@ bool hold_has_ended(const struct policy *policy, enum hold_kind kind, const stru
 		    const struct moment *now);
 
 /* reason.c: a sentence for people, such as "Closed until Monday 07:00". The caller frees it. */
-char *verdict_to_text(const struct verdict *verdict, const struct hold *holds, int64_t now_s);
+char *verdict_to_text(const struct verdict *verdict, const struct situation *situation,
+		      int64_t now_s);

@@ -5,7 +5,7 @@
 
 #define WEEK_LESS_A_DAY_S ((int64_t)6 * 24 * 3600)
 
-static const char *subject(const struct verdict *verdict, const struct hold *holds)
+static const char *subject(const struct verdict *verdict, const struct situation *situation)
 {
 	static const char *const asked[] = { "Off", "In standby", "Blank", "On" };
 	static const char *const held[] = { "Held off", "Held in standby", "Held blank",
@@ -20,11 +20,13 @@ static const char *subject(const struct verdict *verdict, const struct hold *hol
 	case BY_IDLE:
 		return is_on ? "Dimmed until it is used" : "Asleep until it is used";
 	case BY_HOURS:
+		if (!situation->now.is_certain)
+			return "On until the clock is set";
 		return verdict->is_closed ? "Closed" : is_dark ? "Dark on request" : "Open";
 	case BY_HOLD:
-		return is_dark			     ? "Held dark"
-		       : holds[HOLD_POWER].is_active ? held[verdict->state]
-						     : "Held at the level that was set";
+		return is_dark					? "Held dark"
+		       : situation->holds[HOLD_POWER].is_active ? held[verdict->state]
+								: "Held at the level that was set";
 	case BY_CALIBRATION:
 		return "On for a calibration";
 	case BY_HEAT:
@@ -36,22 +38,24 @@ static const char *subject(const struct verdict *verdict, const struct hold *hol
 	}
 }
 
-char *verdict_to_text(const struct verdict *verdict, const struct hold *holds, int64_t now_s)
+char *verdict_to_text(const struct verdict *verdict, const struct situation *situation,
+		      int64_t now_s)
 {
 	time_t now = (time_t)now_s, until = (time_t)verdict->until_s;
 	struct tm today, day;
-	bool wakes = verdict->by == BY_HOLD && holds[HOLD_POWER].until_activity;
+	bool wakes = verdict->by == BY_HOLD && situation->holds[HOLD_POWER].until_activity;
 	char when[64];
 
 	if (verdict->until_s == OPENING_NEVER || until != verdict->until_s ||
 	    !localtime_r(&now, &today) || !localtime_r(&until, &day))
-		return xasprintf("%s%s", subject(verdict, holds), wakes ? " until it is used" : "");
+		return xasprintf("%s%s", subject(verdict, situation),
+				 wakes ? " until it is used" : "");
 	if (verdict->until_s - now_s >= WEEK_LESS_A_DAY_S)
 		strftime(when, sizeof(when), "%A %-d %B %Y, %H:%M", &day);
 	else if (day.tm_yday != today.tm_yday)
 		strftime(when, sizeof(when), "%A %H:%M", &day);
 	else
 		strftime(when, sizeof(when), "%H:%M", &day);
-	return xasprintf("%s until %s%s", subject(verdict, holds), wakes ? "it is used, or " : "",
-			 when);
+	return xasprintf("%s until %s%s", subject(verdict, situation),
+			 wakes ? "it is used, or " : "", when);
 }

@@ -25,6 +25,7 @@ export function signIn(reason, optional, done) {
     form(submit, labelled("Token", input)),
     message,
     hint("It is kept until this tab closes. To make one, run this on the kiosk:"),
-    h("code", {}, "sudo panelctl token create NAME technician"),
+    h("code", {}, "sudo panelctl token create NAME operator"),
+    hint("To calibrate or to write registers, say technician in place of operator."),
     optional && button("Continue without a token", message, done));
 }

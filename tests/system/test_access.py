@@ -90,6 +90,7 @@ def test_foreign_pages_are_refused_even_where_no_token_is_needed(start):
                     {"Host": "rebound.example", "Origin": "http://rebound.example"}):
         reply = tcp(daemon, "PUT", POWER, {"state": "off"}, **headers)
         assert reply.status == 403 and "Access-Control-Allow-Origin" not in reply.headers
+        assert ("over HTTP" in reply.body["detail"]) == (headers.get("Origin") == "null")
     assert daemon.panel().get()["power"]["target"] == "on"
     assert tcp(daemon, "PUT", POWER, {"state": "off"}, Origin=f"http://{own}").status == 200
 

@@ -36,6 +36,7 @@ def test_the_sample_configuration_is_valid():
     (REAL + "model = pd035qx2", ":4: model: already given on line 2"),
     (REAL + "serial =", ":4: serial: has no value"),
     (REAL + "spi_hz = 30000000", "50000 to 20000000"),
+    (REAL + "hours = 24/7", "nearest: policy.hours"),
     (REAL + "policy.hour = 24/7", ':4: policy.hour: unknown key "hour"; nearest: hours'),
     (REAL + "policy.hours = Mo-Fr 07:00-19:00 ; Sa 09:00-14:00", "drop the rules behind it"),
     (REAL + "policy.hours = PH off", ":4: policy.hours: "),
@@ -109,6 +110,11 @@ def test_files_as_editors_save_them(scratch, encode):
 def test_a_tls_listener_needs_no_configured_certificate(scratch, address):
     result = check(scratch, simulated(), "--listen", address, "--state-dir", scratch / "state")
     assert result.returncode == 0 and not (scratch / "state").exists()
+
+
+def test_hours_that_may_not_be_meant_draw_a_warning(scratch):
+    result = check(scratch, REAL + "policy.hours = Mo-Fr 9:00-5:00")
+    assert result.returncode == 0 and "runs overnight" in result.stderr
 
 
 def test_a_missing_certificate_names_its_keys(scratch):

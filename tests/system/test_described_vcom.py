@@ -122,6 +122,7 @@ def test_a_vcom_over_two_registers(start, scratch):
 def test_without_a_known_register_vcom_is_unsupported(start, scratch):
     panel = fitted(start, scratch, module("generic"))
     assert panel.get()["calibration"]["state"] == "unsupported"
+    assert "[vcom] section" in panel.request("POST", "/calibration/search").body["detail"]
     assert holds(panel.daemon.get(f"/models/{NAME}"), {"adjustable_vcom": False, "vcom_unit": None})
     assert panel.request("PATCH", "/settings", {"vcom": 1}).status == 422
     assert panel.request("POST", SEARCH).status in (409, 422)

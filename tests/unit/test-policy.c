@@ -201,6 +201,8 @@ END_TEST
 
 START_TEST(a_boot_with_a_stale_clock_ends_a_hold_that_would_keep_it_dark)
 {
+	_json_ json_t *status = NULL;
+
 	start("");
 	set_policy(SHOP);
 	boot_at("2027-01-04T11:00:00Z");
@@ -210,6 +212,9 @@ START_TEST(a_boot_with_a_stale_clock_ends_a_hold_that_would_keep_it_dark)
 	kiosk_lose_time(&kiosk, DAYS(14));
 	start("");
 	assert_panel("on", 100, "hours");
+	status = kiosk_get(&kiosk, PANEL);
+	ck_assert_str_eq(json_text(json_object_get(status, "control"), "reason"),
+			 "On until the clock is set");
 }
 END_TEST
 
