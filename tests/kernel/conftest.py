@@ -32,9 +32,3 @@ def machine(booted):
     yield booted
     print(booted.run("journalctl -q -o short-unix -u paneld -u display --cursor-file=/run/cursor"))
     booted.stop()
-
-
-@pytest.fixture
-def quick_requests(machine, monkeypatch):
-    """For tests that poll short idle times: an emulated curl takes a second or more to start."""
-    monkeypatch.setattr(machine, "send", machine.send_by_hands)

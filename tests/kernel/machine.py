@@ -36,7 +36,6 @@ class Machine:
         self.exchange = directory / "exchange"
         self.console = directory / "console.log"
         self.names, self.levels = {}, {}
-        self.send = self.send_by_curl
         shutil.copytree(HERE / "guest", self.exchange / "guest")
         if install:
             shutil.copytree(install, self.exchange / "install", symlinks=True)
@@ -86,13 +85,8 @@ class Machine:
         assert status == "0", f"{script}\nended with {status}:\n{output}"
         return output
 
-    def send_by_curl(self, method, path, body):
-        data = "-d " + shlex.quote(body) if body else ""
-        output = self.run(f"{CURL} -w '\\n%{{http_code}}' -X {method} {data} "
-                          f"'http://localhost/v1{path}'")
-        return output.rsplit("\n", 1)
-
-    def send_by_hands(self, method, path, body):
+    def send(self, method, path, body):
+        """Not by curl, which takes a second or more to start under emulation."""
         output = self.hands("http", f"{method} /v1{path} HTTP/1.0\r\nHost: localhost\r\n"
                                     f"Content-Length: {len(body)}\r\n\r\n{body}")
         return output.split("\r\n\r\n", 1)[1], output.split()[1]

@@ -1,14 +1,10 @@
 """The policy's sensors and clock, through the kernel's own drivers and under the shipped unit."""
 
-import pytest
-
 from boards import PD035QX2
 from machine import wait_for
 
 BOARD = PD035QX2 | {"start": "on"}
 ZONE = "/sys/class/thermal/thermal_zone0"
-
-pytestmark = pytest.mark.usefixtures("quick_requests")
 
 
 def test_presence_light_and_hwmon(machine):

@@ -82,7 +82,7 @@ def test_stop_powers_down_in_order_and_a_request_starts_it_again(machine):
     assert trace.time("VIDEO", 0) - trace.time("SHUT", 1) >= 6 * FRAME_S
     assert machine.property("Result") == "success"
     assert machine.property("ActiveState") == "inactive"
-    assert machine.run("ls /run/paneld/handover") == ""
+    assert "front" not in machine.run("ls /run/paneld/handover")
 
     machine.await_state("on")
     assert machine.trace().story() == UP

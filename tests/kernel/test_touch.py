@@ -12,7 +12,7 @@ KEYBOARD, PIN_PAD = list(range(1, 89)), [*range(2, 12), 28]
 
 
 @pytest.fixture(autouse=True)
-def unplugged(machine, quick_requests):
+def unplugged(machine):
     yield
     machine.hands("unplug")
 
