@@ -5,7 +5,9 @@
 #include <string.h>
 
 #define BODY_LOGGED_MAX 200
-#define GATHER_US SECONDS(1)
+/* The journal may be on the card, and a client may change a value every second for good. */
+#define GATHER_MIN_US SECONDS(2)
+#define GATHER_MAX_US SECONDS(60)
 
 /* One client's changes to one value. */
 struct burst {
@@ -125,8 +127,9 @@ static void on_timer(void *data)
 		if (!log->bursts[i]->unlogged)
 			burst_free(take_out(log, i));
 	log_all(log);
+	log->gather_us = MIN(2 * log->gather_us, GATHER_MAX_US);
 	if (log->count)
-		timer_set_after(&log->timer, GATHER_US);
+		timer_set_after(&log->timer, log->gather_us);
 }
 
 static void begin_burst(struct audit_log *log, struct burst *burst)
@@ -141,8 +144,8 @@ static void begin_burst(struct audit_log *log, struct burst *burst)
 	if (log->count == AUDIT_BURSTS_MAX)
 		burst_free(take_out(log, 0));
 	log->bursts[log->count++] = burst;
-	if (!timer_is_running(&log->timer))
-		timer_set_after(&log->timer, GATHER_US);
+	log->gather_us = GATHER_MIN_US;
+	timer_set_after(&log->timer, log->gather_us);
 }
 
 void audit_log_add(struct audit_log *log, const struct http_request *request, json_t *body,

@@ -1,6 +1,7 @@
 /*
  * The log of who changed what. The first change of a burst to one value is logged at once, and
- * the rest once a second, as the last of them with a count. Lines keep the order of their changes.
+ * the rest ever more seldom, as the last of them with a count. Lines keep the order of their
+ * changes.
  */
 #pragma once
 
@@ -11,6 +12,7 @@
 struct audit_log {
 	struct burst *bursts[AUDIT_BURSTS_MAX]; /* in the order of their last changes */
 	size_t count;
+	uint64_t gather_us;
 	struct timer timer;
 };
 

@@ -1,7 +1,9 @@
 """How the log gathers a burst of changes to one value."""
 
 import json
+import math
 import re
+import time
 
 from harness import wait_for
 
@@ -26,6 +28,15 @@ def test_a_burst_is_logged_by_its_first_change_and_then_by_its_last(daemon, fron
     wait_for(lambda: changes(daemon, request)[-1][1] == {"percent": 40})
     counts = [count for count, _ in changes(daemon, request)]
     assert sum(counts) == 40 and len(counts) < 40
+
+
+def test_a_client_that_never_stops_is_logged_ever_more_seldom(daemon, front):
+    begun = time.monotonic()
+    for percent in range(1, 8):
+        slide(front, [percent])
+        time.sleep(1)
+    lines = changes(daemon, "PUT /v1/panels/front/backlight")
+    assert 2 <= len(lines) <= 2 + math.log2(time.monotonic() - begun)
 
 
 def test_the_stop_loses_no_change(daemon):
