@@ -116,9 +116,7 @@ static int64_t to_local(int64_t at_s)
 
 static json_t *local_time(int64_t at_s)
 {
-	int minute = (int)((to_local(at_s) + DAY_S) % DAY_S / 60);
-
-	return json_sprintf("%02d:%02d", minute / 60, minute % 60);
+	return opening_clock_to_json((int)((to_local(at_s) + DAY_S) % DAY_S / 60));
 }
 
 static json_t *list_days(const struct opening *hours, const struct opening *night, int first,

@@ -16,7 +16,7 @@
 #define SENSOR_NOISE 0.5
 #define METER_NOISE 0.05
 
-static bool is_active(const struct search *search)
+bool search_is_active(const struct search *search)
 {
 	return search->state == SEARCH_RUNNING || search->state == SEARCH_AWAITING_READING;
 }
@@ -37,8 +37,8 @@ static void enter(struct search *search, enum search_state state)
 
 	search->state = state;
 	/* A dimmed backlight flickers by itself. */
-	panel_set_full_light(panel, is_active(search));
-	if (!is_active(search)) {
+	panel_set_full_light(panel, search_is_active(search));
+	if (!search_is_active(search)) {
 		timer_stop(&search->timer);
 		panel_set_layer(panel, LAYER_PROBE, (struct layer){ 0 });
 	}
@@ -84,7 +84,7 @@ static void on_probed(struct panel_op *op, const struct error *error)
 	struct search *search = container_of(op, struct search, op);
 
 	search->busy = false;
-	if (!is_active(search))
+	if (!search_is_active(search))
 		return;
 	if (error)
 		fail(search, error);
@@ -165,7 +165,7 @@ static void on_sampled(struct panel_op *op, const struct error *failure)
 	double percent = 0;
 
 	search->busy = false;
-	if (!is_active(search))
+	if (!search_is_active(search))
 		return;
 	if (!search->sampling)
 		flicker_begin(&search->flicker, op->us, panel_frame_us(panel_of(search)));
@@ -209,7 +209,7 @@ static void on_panel_changed(struct watcher *watcher)
 	struct search *search = container_of(watcher, struct search, watcher);
 	const struct panel *panel = panel_of(search);
 
-	if (!is_active(search))
+	if (!search_is_active(search))
 		return;
 	if (panel->faults != search->faults && panel_problem(panel)) {
 		(void)error_set(&search->error, EIO, "%s", panel_problem(panel));
@@ -239,7 +239,7 @@ void search_finish(struct search *search)
 
 int search_check_idle(const struct search *search, struct error *error)
 {
-	if (is_active(search))
+	if (search_is_active(search))
 		return error_set(error, EBUSY,
 				 "a search for VCOM is under way; wait for it, or cancel it");
 	return 0;
@@ -323,7 +323,7 @@ void search_cancel(struct search *search, const char *reason)
 	struct error error;
 
 	(void)error_set(&error, EBUSY, "the search has ended: %s", reason);
-	if (is_active(search))
+	if (search_is_active(search))
 		fail(search, &error);
 }
 
@@ -356,7 +356,7 @@ json_t *search_to_json(const struct search *search)
 	static const char *const states[] = { "idle", "running", "awaiting-reading", "done",
 					      "failed" };
 	bool done = search->state == SEARCH_DONE;
-	bool has_code = done || (is_active(search) && search->phase != PHASE_OTP);
+	bool has_code = done || (search_is_active(search) && search->phase != PHASE_OTP);
 	json_t *readings = json_array();
 
 	for (size_t i = 0; i < search->valley.count; i++) {

@@ -53,6 +53,7 @@ int search_give_reading(struct search *search, double percent, struct panel_op *
 void search_cancel(struct search *search, const char *reason);
 /* Drops the result of a search that has ended. */
 void search_forget(struct search *search);
+bool search_is_active(const struct search *search);
 /* Fails with EBUSY while VCOM is the search's to change. */
 int search_check_idle(const struct search *search, struct error *error);
 /* A new object with its progress or result. */

@@ -23,10 +23,7 @@ struct moment control_now(struct slot *slot)
 
 static bool is_calibrating(const struct slot *slot)
 {
-	struct error ignored;
-
-	return calibration_is_passing(&slot->calibration) ||
-	       search_check_idle(&slot->search, &ignored) < 0;
+	return calibration_is_passing(&slot->calibration) || search_is_active(&slot->search);
 }
 
 /* A touch is kept from the application until there is a picture to touch, or none will come. */

@@ -257,7 +257,7 @@ int64_t opening_next_change(const struct opening *opening, int64_t after_s)
 	return OPENING_NEVER;
 }
 
-static json_t *clock_to_json(int minute)
+json_t *opening_clock_to_json(int minute)
 {
 	return json_sprintf("%02d:%02d", minute / 60, minute % 60);
 }
@@ -275,8 +275,9 @@ json_t *opening_periods(const struct opening *opening, int day)
 			to++;
 		if (to > from)
 			json_array_append_new(
-				periods, json_pack("[oo]", clock_to_json(opening->starts[from]),
-						   clock_to_json(opening->starts[to])));
+				periods,
+				json_pack("[oo]", opening_clock_to_json(opening->starts[from]),
+					  opening_clock_to_json(opening->starts[to])));
 	}
 	return periods;
 }

@@ -24,3 +24,5 @@ int64_t opening_next_change(const struct opening *opening, int64_t after_s);
  * [["00:00", "02:00"], ["22:00", "24:00"]]. Days count from 1 January 1970.
  */
 json_t *opening_periods(const struct opening *opening, int day);
+/* A new string in that form, from the minutes since midnight. */
+json_t *opening_clock_to_json(int minute);
